@@ -1,0 +1,1 @@
+//! Tests that compare the survival of groups.

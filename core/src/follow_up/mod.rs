@@ -1,0 +1,1 @@
+//! The validated description of who was watched, and for how long.

@@ -1,0 +1,1 @@
+//! Actuarial and population life tables.

@@ -1,0 +1,1 @@
+//! The Newton driver that every regression model shares.

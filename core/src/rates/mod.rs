@@ -1,0 +1,1 @@
+//! Person-time and rates on several time scales.

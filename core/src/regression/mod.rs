@@ -1,0 +1,1 @@
+//! Covariates and the dense arithmetic that regression models share.

@@ -1,0 +1,1 @@
+//! Turnbull's estimate for interval-censored data.

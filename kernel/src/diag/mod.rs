@@ -1,0 +1,1 @@
+//! Errors, warnings and the places in a cell that they point at.

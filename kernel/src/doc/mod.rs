@@ -1,0 +1,1 @@
+//! Neutral documents: what a cell shows, in no particular format.

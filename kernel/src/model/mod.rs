@@ -1,0 +1,1 @@
+//! Formulas, expanded once for every model.

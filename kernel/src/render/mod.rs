@@ -1,0 +1,1 @@
+//! Writes documents out as HTML, LaTeX, text, Plotly and images.
