@@ -1,0 +1,36 @@
+//! The division of rows into groups, strata or clusters.
+
+use super::{FollowUpError, MAX_ROWS, Rows};
+
+/// The group of each row, numbered from 0. A group may have no rows.
+#[derive(Clone, Copy, Debug)]
+pub struct Groups<'a> {
+    codes: &'a [u32],
+    count: usize,
+}
+
+impl<'a> Groups<'a> {
+    /// Puts row `i` in group `codes[i]`, one of `count`.
+    ///
+    /// # Errors
+    /// A code that is not below `count`, or too many groups.
+    pub fn new(codes: &'a [u32], count: usize) -> Result<Self, FollowUpError> {
+        if count > MAX_ROWS {
+            return Err(FollowUpError::TooLarge { limit: MAX_ROWS });
+        }
+        match Rows::matching(codes, |&code| code as usize >= count) {
+            Some(rows) => Err(FollowUpError::UnknownGroup(rows)),
+            None => Ok(Self { codes, count }),
+        }
+    }
+
+    /// The group of each row.
+    pub fn codes(&self) -> &'a [u32] {
+        self.codes
+    }
+
+    /// The number of groups.
+    pub fn count(&self) -> usize {
+        self.count
+    }
+}
