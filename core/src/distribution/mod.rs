@@ -11,6 +11,7 @@
 //! assert!((p_value - 0.05).abs() < 1e-12);
 //! ```
 
+mod adjust;
 mod beta;
 mod density;
 mod gamma;
@@ -21,6 +22,7 @@ mod tails;
 #[cfg(test)]
 mod tests;
 
+pub use adjust::{Adjustment, adjust_p_values};
 pub use gamma::{digamma, gamma, ln_gamma};
 pub use normal::{normal_critical_value, two_sided_normal_p};
 pub use probability::{Probability, Tail};

@@ -1,0 +1,107 @@
+//! P-values adjusted for multiple comparisons.
+
+/// How to allow for testing several hypotheses.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Adjustment {
+    /// Step down: the i-th smallest is multiplied by n − i + 1.
+    Holm,
+    /// Step up, with Holm's multipliers.
+    Hochberg,
+    /// Closed testing with Simes's test. Its cost grows as n².
+    Hommel,
+    /// Each is multiplied by n.
+    Bonferroni,
+    /// The false discovery rate: step up, with multipliers n/i.
+    BenjaminiHochberg,
+    /// The false discovery rate under any dependence: multipliers (1 + ½ + ⋯ + 1/n) n/i.
+    BenjaminiYekutieli,
+    /// No adjustment.
+    None,
+}
+
+/// Adjusts `p_values` for `comparisons` tests, or for as many as are given if that is more.
+///
+/// A NaN stays NaN and is not counted, so 0 `comparisons` means "those given".
+pub fn adjust_p_values(p_values: &[f64], method: Adjustment, comparisons: usize) -> Vec<f64> {
+    let mut order: Vec<usize> = (0..p_values.len())
+        .filter(|&i| !p_values[i].is_nan())
+        .collect();
+    order.sort_by(|&a, &b| p_values[a].total_cmp(&p_values[b]));
+    let sorted: Vec<f64> = order.iter().map(|&i| p_values[i]).collect();
+    let comparisons = comparisons.max(sorted.len());
+    let n = comparisons as f64;
+    let scaled = |multiplier: &dyn Fn(f64) -> f64| -> Vec<f64> {
+        let ranks = (1..=sorted.len()).map(|rank| rank as f64);
+        sorted
+            .iter()
+            .zip(ranks)
+            .map(|(p, rank)| p * multiplier(rank))
+            .collect()
+    };
+    let adjusted = match method {
+        Adjustment::None => return p_values.to_vec(),
+        Adjustment::Bonferroni => scaled(&|_| n),
+        Adjustment::Holm => step_down(scaled(&|rank| n - rank + 1.0)),
+        Adjustment::Hochberg => step_up(scaled(&|rank| n - rank + 1.0)),
+        Adjustment::BenjaminiHochberg => step_up(scaled(&|rank| n / rank)),
+        Adjustment::BenjaminiYekutieli => {
+            let harmonic = super::digamma(n + 1.0) + std::f64::consts::EULER_GAMMA;
+            step_up(scaled(&|rank| harmonic * n / rank))
+        }
+        Adjustment::Hommel => hommel(&sorted, comparisons),
+    };
+    let mut result = p_values.to_vec();
+    for (&position, value) in order.iter().zip(adjusted) {
+        result[position] = value.min(1.0);
+    }
+    result
+}
+
+fn step_down(mut values: Vec<f64>) -> Vec<f64> {
+    for i in 1..values.len() {
+        values[i] = values[i].max(values[i - 1]);
+    }
+    values
+}
+
+fn step_up(mut values: Vec<f64>) -> Vec<f64> {
+    for i in (1..values.len()).rev() {
+        values[i - 1] = values[i - 1].min(values[i]);
+    }
+    values
+}
+
+/// For each hypothesis, the largest Simes p-value of any set that holds it.
+///
+/// Among sets of one size that is the hypothesis with the least significant others.
+/// Comparisons that were not given count as p = 1.
+fn hommel(sorted: &[f64], comparisons: usize) -> Vec<f64> {
+    let p = |rank: usize| sorted.get(rank).copied().unwrap_or(1.0);
+    let mut adjusted = sorted.to_vec();
+    for size in 2..=comparisons {
+        let first = comparisons - size;
+        let others = (1..size)
+            .map(|k| p(first + k) / (k + 1) as f64)
+            .fold(f64::INFINITY, f64::min);
+        for (rank, value) in adjusted.iter_mut().enumerate() {
+            *value = value.max(size as f64 * others.min(p(rank.min(first))));
+        }
+    }
+    adjusted
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn holm_keeps_the_order_and_skips_missing_values() {
+        let adjusted = adjust_p_values(&[0.25, f64::NAN, 0.0625, 0.1875], Adjustment::Holm, 0);
+        assert_eq!(
+            [adjusted[0], adjusted[2], adjusted[3]],
+            [0.375, 0.1875, 0.375]
+        );
+        assert!(adjusted[1].is_nan());
+    }
+}
