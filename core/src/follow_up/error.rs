@@ -48,9 +48,30 @@ pub enum FollowUpError {
     /// A row's group is not below the number of groups.
     #[error("the group is out of range in {0}")]
     UnknownGroup(Rows),
+    /// Two rows of one subject cover the same time.
+    #[error("one subject is at risk twice at once, in {0}")]
+    Overlap(Rows),
     /// The caller asked to stop.
     #[error(transparent)]
     Cancelled(#[from] Cancelled),
+}
+
+impl FollowUpError {
+    /// The same error, with the rows that it names under other indices.
+    #[must_use]
+    pub fn renumbered(mut self, index_of: impl Fn(usize) -> usize) -> Self {
+        if let Self::NonFiniteTime(rows)
+        | Self::NegativeTime(rows)
+        | Self::ExitBeforeEntry(rows)
+        | Self::NoTimeAtRisk(rows)
+        | Self::InvalidWeight(rows)
+        | Self::UnknownGroup(rows)
+        | Self::Overlap(rows) = &mut self
+        {
+            *rows = rows.renumbered(index_of);
+        }
+        self
+    }
 }
 
 /// The rows at fault: the first few, and how many there are.

@@ -24,6 +24,19 @@ impl<'a> Groups<'a> {
         }
     }
 
+    pub(crate) fn already_checked(codes: &'a [u32], count: usize) -> Self {
+        Self { codes, count }
+    }
+
+    /// The number of rows in each group.
+    pub fn sizes(&self) -> Vec<usize> {
+        let mut sizes = vec![0; self.count];
+        for &code in self.codes {
+            sizes[code as usize] += 1;
+        }
+        sizes
+    }
+
     /// The group of each row.
     pub fn codes(&self) -> &'a [u32] {
         self.codes

@@ -5,10 +5,13 @@
 
 mod error;
 mod groups;
+mod subjects;
+mod subset;
 mod tolerance;
 
 pub use error::{FollowUpError, Rows};
 pub use groups::Groups;
+pub(crate) use subset::Subset;
 pub use tolerance::Tolerance;
 
 /// Row numbers are kept in 32 bits, and two bits beside a group's number are spare.

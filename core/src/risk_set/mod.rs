@@ -10,7 +10,7 @@
 //! - forwards, with late entry: add [`Tie::entered`], use the sums, then remove [`Tie::exits`].
 
 mod build;
-mod sort;
+pub(crate) mod sort;
 mod table;
 #[cfg(test)]
 mod tests;

@@ -17,17 +17,17 @@ const PARALLEL_LEN: usize = 1 << 15;
 /// A moment in one row's follow-up: its time's [`key`], its row, and a tag for the caller.
 ///
 /// It is a plain array so that the allocator can hand out zeroed pages untouched.
-pub(super) type Mark = [u64; 2];
+pub(crate) type Mark = [u64; 2];
 
 /// An integer that orders as `time` does.
-pub(super) fn key(time: f64) -> u64 {
+pub(crate) fn key(time: f64) -> u64 {
     // Adding 0 turns −0 into +0.
     let bits = (time + 0.0).to_bits();
     bits ^ (((bits as i64 >> 63) as u64) | (1 << 63))
 }
 
 /// The inverse of [`key`].
-pub(super) fn time_of(key: u64) -> f64 {
+pub(crate) fn time_of(key: u64) -> f64 {
     f64::from_bits(key ^ (((!key as i64 >> 63) as u64) | (1 << 63)))
 }
 
@@ -60,7 +60,7 @@ impl Cells {
 }
 
 /// The `len` marks in order of key; equal keys keep their order.
-pub(super) fn sorted(
+pub(crate) fn sorted(
     marks: impl Iterator<Item = Mark> + Clone,
     len: usize,
     progress: &dyn Progress,

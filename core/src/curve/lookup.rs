@@ -1,0 +1,121 @@
+//! Reading a curve at any time.
+
+use super::Curve;
+use crate::risk_set::Stratum;
+
+/// A curve's values at one time.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Point {
+    /// S(t).
+    pub survival: f64,
+    /// The standard error of S(t).
+    pub survival_error: f64,
+    /// The lower confidence limit of S(t).
+    pub lower: f64,
+    /// The upper confidence limit of S(t).
+    pub upper: f64,
+    /// H(t).
+    pub cumulative_hazard: f64,
+    /// The standard error of H(t).
+    pub hazard_error: f64,
+}
+
+impl Point {
+    const START: Self = Self {
+        survival: 1.0,
+        survival_error: 0.0,
+        lower: 1.0,
+        upper: 1.0,
+        cumulative_hazard: 0.0,
+        hazard_error: 0.0,
+    };
+}
+
+/// The distinct entry times, and the weight that has entered by each.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Entries {
+    time: Vec<f64>,
+    entered: Vec<f64>,
+}
+
+impl Entries {
+    pub(super) fn of(stratum: &Stratum<'_>, weights: Option<&[f64]>) -> Option<Self> {
+        let mut entries = Self::default();
+        let mut entered = 0.0;
+        for (&time, &position) in stratum.entry_times().iter().zip(stratum.entry_order()) {
+            entered += weights.map_or(1.0, |weights| weights[position as usize]);
+            if entries.time.last() == Some(&time) {
+                entries.entered.pop();
+            } else {
+                entries.time.push(time);
+            }
+            entries.entered.push(entered);
+        }
+        (!entries.time.is_empty()).then_some(entries)
+    }
+
+    fn entered_before(&self, time: f64) -> f64 {
+        let count = self.time.partition_point(|&entry| entry < time);
+        count.checked_sub(1).map_or(0.0, |last| self.entered[last])
+    }
+}
+
+impl Curve {
+    /// The number of lines at or before `time`, allowing for rounding.
+    pub fn lines_through(&self, time: f64) -> usize {
+        let latest = time + self.tolerance.gap();
+        self.time.partition_point(|&line| line <= latest)
+    }
+
+    /// The values on one line, if there is such a line.
+    pub fn line(&self, line: usize) -> Option<Point> {
+        let survival = *self.survival.get(line)?;
+        Some(Point {
+            survival,
+            survival_error: survival * self.log_survival_error.get(line)?,
+            lower: *self.lower.get(line)?,
+            upper: *self.upper.get(line)?,
+            cumulative_hazard: *self.cumulative_hazard.get(line)?,
+            hazard_error: *self.hazard_error.get(line)?,
+        })
+    }
+
+    /// The values at `time`. The last ones are carried on for ever: see [`Curve::is_known_at`].
+    pub fn at(&self, time: f64) -> Point {
+        let last = self.lines_through(time).checked_sub(1);
+        last.and_then(|last| self.line(last))
+            .unwrap_or(Point::START)
+    }
+
+    /// Whether `time` is within follow-up, or the curve has already fallen to 0.
+    pub fn is_known_at(&self, time: f64) -> bool {
+        time <= self.last_time() + self.tolerance.gap() || self.reaches_zero()
+    }
+
+    /// The earliest entry time, if entry is late.
+    pub fn first_entry(&self) -> Option<f64> {
+        self.entries.as_ref()?.time.first().copied()
+    }
+
+    /// The number with entry < `time` ≤ exit; at the earliest entry time, those entering then.
+    pub fn at_risk_at(&self, time: f64) -> f64 {
+        let earliest = time - self.tolerance.gap();
+        let next = self.time.partition_point(|&line| line < earliest);
+        let (Some(&next_time), Some(&at_risk)) = (self.time.get(next), self.at_risk.get(next))
+        else {
+            return 0.0;
+        };
+        let Some(entries) = &self.entries else {
+            return at_risk;
+        };
+        if self.tolerance.ties(time, entries.time[0]) {
+            return entries.entered[0];
+        }
+        if next == 0 {
+            return entries.entered_before(earliest);
+        }
+        let yet_to_enter = entries.entered_before(next_time) - entries.entered_before(earliest);
+        (at_risk - yet_to_enter).max(0.0)
+    }
+}
