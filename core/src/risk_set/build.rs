@@ -1,11 +1,13 @@
 //! Turns follow-up into risk sets: sort, merge near ties, deal into strata.
 
+use std::hint::select_unpredictable as select;
+
 use super::RiskSets;
 use super::sort::{self, Mark};
 use crate::follow_up::{FollowUp, FollowUpError, Groups, Rows, Tolerance, check_length};
 use crate::progress::Progress;
 
-// What happens at a mark, in the order in which marks of one time are taken.
+// What happens at a mark.
 const EVENT: u64 = 0;
 const CENSORING: u64 = 1;
 const ENTRY: u64 = 2;
@@ -35,6 +37,11 @@ struct Cursor {
     tie: u32,
     /// The key of the stratum's latest exit. No finite time has the key 0.
     latest: u64,
+    tie_start: u32,
+    events_end: u32,
+    /// The key of its latest entry, and where the entries at that time start.
+    latest_entry: u64,
+    earlier_entries: u32,
 }
 
 pub(super) fn build(
@@ -72,20 +79,22 @@ fn sorted_marks(
 ) -> Result<Vec<Mark>, FollowUpError> {
     let codes = strata.map_or(&[][..], |strata| strata.codes());
     let stratum = |row: usize| codes.get(row).copied().unwrap_or(0);
-    let outcomes = follow_up.exit().iter().zip(follow_up.event()).enumerate();
-    let exits = outcomes.map(|(row, (&time, &event))| {
-        mark(
-            time,
-            row,
-            stratum(row),
-            if event { EVENT } else { CENSORING },
-        )
-    });
+    let (exit, event) = (follow_up.exit(), follow_up.event());
     let entry = follow_up.entry().unwrap_or_default();
-    let entries = entry.iter().enumerate();
-    let entries = entries.map(|(row, &time)| mark(time, row, stratum(row), ENTRY));
-    let len = follow_up.len() + entry.len();
-    Ok(sort::sorted(exits.chain(entries), len, progress)?)
+    let mark_at = |index: usize| match index.checked_sub(exit.len()) {
+        None => mark(
+            exit[index],
+            index,
+            stratum(index),
+            select(event[index], EVENT, CENSORING),
+        ),
+        Some(row) => mark(entry[row], row, stratum(row), ENTRY),
+    };
+    Ok(sort::sorted_by_index(
+        mark_at,
+        exit.len() + entry.len(),
+        progress,
+    )?)
 }
 
 /// Gives each chain of nearly equal times its first time, and measures the strata.
@@ -94,9 +103,7 @@ fn merge_near_ties(marks: &mut [Mark], tolerance: Tolerance, strata: usize) -> V
     let (mut previous, mut chain) = (f64::NEG_INFINITY, 0);
     for mark in marks {
         let time = sort::time_of(mark[0]);
-        if time - previous > tolerance.gap() {
-            chain = mark[0];
-        }
+        chain = select(time - previous > tolerance.gap(), mark[0], chain);
         (previous, mark[0]) = (time, chain);
         if kind_of(mark) != ENTRY {
             let size = &mut sizes[stratum_of(mark)];
@@ -139,18 +146,14 @@ fn deal(
         tolerance: Tolerance::EXACT,
     };
     sets.tie_starts[ties] = total.exit;
-    for (index, run) in marks.chunk_by(|a, b| a[0] == b[0]).enumerate() {
-        if index % (1 << 14) == 0 {
-            progress.check()?;
-        }
-        if let [mark] = run {
-            place(&mut sets, &mut cursors[stratum_of(mark)], mark);
-            continue;
-        }
-        let last_kind = if late_entry { ENTRY } else { CENSORING };
-        for kind in EVENT..=last_kind {
-            for mark in run.iter().filter(|mark| kind_of(mark) == kind) {
-                place(&mut sets, &mut cursors[stratum_of(mark)], mark);
+    for chunk in marks.chunks(1 << 16) {
+        progress.check()?;
+        for mark in chunk {
+            let cursor = &mut cursors[stratum_of(mark)];
+            if kind_of(mark) == ENTRY {
+                place_entry(&mut sets, cursor, mark);
+            } else {
+                place_exit(&mut sets, cursor, mark);
             }
         }
     }
@@ -158,26 +161,42 @@ fn deal(
 }
 
 #[inline(always)]
-fn place(sets: &mut RiskSets, cursor: &mut Cursor, mark: &Mark) {
-    if kind_of(mark) == ENTRY {
-        sets.entry_order[cursor.entry as usize] = row_of(mark);
-        sets.entry_times[cursor.entry as usize] = sort::time_of(mark[0]);
-        cursor.entry += 1;
-        return;
-    }
-    if cursor.latest != mark[0] {
-        let tie = cursor.tie as usize;
-        sets.times[tie] = sort::time_of(mark[0]);
-        sets.tie_starts[tie] = cursor.exit;
-        if let Some(end) = sets.entered_ends.get_mut(tie) {
-            *end = cursor.entry;
-        }
-        cursor.tie += 1;
-        cursor.latest = mark[0];
-    }
-    sets.event_counts[cursor.tie as usize - 1] += u32::from(kind_of(mark) == EVENT);
+fn place_entry(sets: &mut RiskSets, cursor: &mut Cursor, mark: &Mark) {
+    let is_new_time = cursor.latest_entry != mark[0];
+    cursor.earlier_entries = select(is_new_time, cursor.entry, cursor.earlier_entries);
+    cursor.latest_entry = mark[0];
+    sets.entry_order[cursor.entry as usize] = row_of(mark);
+    sets.entry_times[cursor.entry as usize] = sort::time_of(mark[0]);
+    cursor.entry += 1;
+}
+
+/// Whether a time is new and whether a row fails are coin tosses, so neither is branched on.
+#[inline(always)]
+fn place_exit(sets: &mut RiskSets, cursor: &mut Cursor, mark: &Mark) {
+    let (is_new_time, is_event) = (cursor.latest != mark[0], kind_of(mark) == EVENT);
+    cursor.latest = mark[0];
+    cursor.tie += u32::from(is_new_time);
+    cursor.tie_start = select(is_new_time, cursor.exit, cursor.tie_start);
+    cursor.events_end = select(is_new_time, cursor.exit, cursor.events_end);
+
+    // An event takes the place of the tie's first censoring, which moves to the end.
+    let place = select(is_event, cursor.events_end, cursor.exit) as usize;
     sets.rows[cursor.exit as usize] = row_of(mark);
+    sets.rows.swap(place, cursor.exit as usize);
+    cursor.events_end += u32::from(is_event);
     cursor.exit += 1;
+
+    let tie = cursor.tie as usize - 1;
+    sets.times[tie] = sort::time_of(mark[0]);
+    sets.tie_starts[tie] = cursor.tie_start;
+    sets.event_counts[tie] = cursor.events_end - cursor.tie_start;
+    if let Some(end) = sets.entered_ends.get_mut(tie) {
+        *end = select(
+            cursor.latest_entry == mark[0],
+            cursor.earlier_entries,
+            cursor.entry,
+        );
+    }
 }
 
 /// Renumbers the entries by position, and refuses rows whose two ends were merged.

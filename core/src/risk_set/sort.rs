@@ -3,6 +3,9 @@
 //! One pass deals the marks into buckets small enough for the cache. Each bucket is
 //! then sorted alone, so the result does not depend on the number of threads.
 
+use std::ops::Range;
+use std::slice::IterMut;
+
 use rayon::prelude::*;
 
 use crate::progress::{Cancelled, Progress};
@@ -10,6 +13,8 @@ use crate::progress::{Cancelled, Progress};
 const COARSE_BITS: u32 = 16;
 const FINE_BITS: u32 = 13;
 const BUCKET_LEN: usize = 4096;
+/// The input is dealt in this many parts at once.
+const PARTS: usize = 4;
 const INSERTION_LEN: usize = 24;
 /// Fewer marks than this are sorted sooner than threads are woken.
 const PARALLEL_LEN: usize = 1 << 15;
@@ -41,9 +46,7 @@ struct Cells {
 
 impl Cells {
     fn spanning(keys: impl Iterator<Item = u64>, bits: u32) -> Self {
-        let (lowest, highest) = keys.fold((u64::MAX, 0), |(low, high), key| {
-            (low.min(key), high.max(key))
-        });
+        let [lowest, highest] = extremes(keys);
         let width = highest.saturating_sub(lowest);
         let shift = (u64::BITS - width.leading_zeros()).saturating_sub(bits);
         let count = (width >> shift) as usize + 1;
@@ -59,53 +62,52 @@ impl Cells {
     }
 }
 
-/// The `len` marks in order of key; equal keys keep their order.
-pub(crate) fn sorted(
-    marks: impl Iterator<Item = Mark> + Clone,
+/// The marks numbered 0 to `len`, in order of key; equal keys keep their order.
+pub(crate) fn sorted_by_index(
+    mark_at: impl Fn(usize) -> Mark + Sync,
     len: usize,
     progress: &dyn Progress,
 ) -> Result<Vec<Mark>, Cancelled> {
     if len < PARALLEL_LEN {
-        let mut marks: Vec<Mark> = marks.collect();
+        let mut marks: Vec<Mark> = (0..len).map(mark_at).collect();
         sort_bucket(&mut marks, &mut Vec::new());
         return Ok(marks);
     }
-    let keys = marks.clone().map(|mark| mark[0]);
-    let cells = Cells::spanning(keys.clone(), COARSE_BITS);
-    let mut cell_lens = vec![0_u32; cells.count];
-    keys.for_each(|key| cell_lens[cells.of(key)] += 1);
+    let parts: Vec<Range<usize>> = (0..PARTS)
+        .map(|part| part * len / PARTS..(part + 1) * len / PARTS)
+        .collect();
+    let plan = Plan::new(|index| mark_at(index)[0], &parts);
     progress.check()?;
 
-    let mut bucket_of = Vec::with_capacity(cells.count);
-    let mut cursors = vec![0];
-    let (mut filled, mut start) = (0, 0);
-    for cell_len in cell_lens {
-        if filled - start >= BUCKET_LEN.max(len >> 10) {
-            start = filled;
-            cursors.push(start);
-        }
-        bucket_of.push((cursors.len() - 1) as u16);
-        filled += cell_len as usize;
-    }
-
     let mut dealt = vec![[0; 2]; len];
-    marks.enumerate().try_for_each(|(index, mark)| {
-        let cursor = &mut cursors[usize::from(bucket_of[cells.of(mark[0])])];
-        dealt[*cursor] = mark;
-        *cursor += 1;
-        if index % (1 << 16) == 0 {
-            progress.check()?;
+    let mut slots: Vec<Vec<IterMut<'_, Mark>>> = parts.iter().map(|_| Vec::new()).collect();
+    let mut rest = dealt.as_mut_slice();
+    for lens in &plan.bucket_lens {
+        for (slots, &len) in slots.iter_mut().zip(lens) {
+            slots.push(rest.split_off_mut(..len).unwrap_or_default().iter_mut());
         }
-        Ok(())
-    })?;
-
-    let mut buckets = Vec::with_capacity(cursors.len());
-    let (mut rest, mut start) = (dealt.as_mut_slice(), 0);
-    for end in cursors {
-        let (bucket, later) = rest.split_at_mut(end - start);
-        buckets.push(bucket);
-        (rest, start) = (later, end);
     }
+    parts
+        .into_par_iter()
+        .zip(slots)
+        .try_for_each(|(part, mut slots)| {
+            for index in part {
+                let mark = mark_at(index);
+                let bucket = usize::from(plan.bucket_of[plan.cells.of(mark[0])]);
+                if let Some(slot) = slots[bucket].next() {
+                    *slot = mark;
+                }
+                if index % (1 << 16) == 0 {
+                    progress.check()?;
+                }
+            }
+            Ok(())
+        })?;
+
+    let mut rest = dealt.as_mut_slice();
+    let buckets: Vec<&mut [Mark]> = (plan.bucket_lens.iter())
+        .filter_map(|lens| rest.split_off_mut(..lens.iter().sum()))
+        .collect();
     buckets
         .into_par_iter()
         .try_for_each_init(Vec::new, |scratch, bucket| {
@@ -113,6 +115,53 @@ pub(crate) fn sorted(
             progress.check()
         })?;
     Ok(dealt)
+}
+
+/// Neighbouring cells, joined into buckets of about equal length.
+struct Plan {
+    cells: Cells,
+    bucket_of: Vec<u16>,
+    /// For each bucket, how many marks each part of the input gives it.
+    bucket_lens: Vec<[usize; PARTS]>,
+}
+
+impl Plan {
+    fn new(key_at: impl Fn(usize) -> u64 + Sync, parts: &[Range<usize>]) -> Self {
+        let keys = |part: &Range<usize>| part.clone().map(&key_at);
+        let extremes: Vec<[u64; 2]> = parts.par_iter().map(|part| extremes(keys(part))).collect();
+        let cells = Cells::spanning(extremes.into_iter().flatten(), COARSE_BITS);
+        let histogram = |part: &Range<usize>| {
+            let mut lens = vec![0_u32; cells.count];
+            keys(part).for_each(|key| lens[cells.of(key)] += 1);
+            lens
+        };
+        let histograms: Vec<Vec<u32>> = parts.par_iter().map(histogram).collect();
+
+        let full = BUCKET_LEN.max(parts.last().map_or(0, |part| part.end) >> 10);
+        let mut bucket_of = Vec::with_capacity(cells.count);
+        let (mut bucket_lens, mut lens) = (Vec::new(), [0; PARTS]);
+        for cell in 0..cells.count {
+            if lens.iter().sum::<usize>() >= full {
+                bucket_lens.push(std::mem::take(&mut lens));
+            }
+            bucket_of.push(bucket_lens.len() as u16);
+            for (len, histogram) in lens.iter_mut().zip(&histograms) {
+                *len += histogram[cell] as usize;
+            }
+        }
+        bucket_lens.push(lens);
+        Self {
+            cells,
+            bucket_of,
+            bucket_lens,
+        }
+    }
+}
+
+fn extremes(keys: impl Iterator<Item = u64>) -> [u64; 2] {
+    keys.fold([u64::MAX, 0], |[low, high], key| {
+        [low.min(key), high.max(key)]
+    })
 }
 
 /// Each level settles at least five bits of the key, which bounds the recursion.
