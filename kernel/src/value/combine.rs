@@ -1,0 +1,153 @@
+//! Joining values end to end, as `c()` and `unlist()` do.
+
+use indexmap::IndexSet;
+
+use super::{
+    Class, Data, Kind, List, NA, Names, Text, Value, Vector, date_from_text, ensure_room, names,
+};
+use crate::diag::Result;
+
+/// The elements of all `parts`, in the widest of their kinds and without names.
+///
+/// Factors join by their labels, and stay a factor if all are factors. Dates stay dates.
+/// A part that is all `NA` fits in with any class.
+pub fn concatenate(parts: &[&Vector]) -> Result<Vector> {
+    let length: usize = parts.iter().map(|part| part.len()).sum();
+    ensure_room(length as f64, size_of::<Option<Text>>())?;
+    let is_blank = |part: &Vector| matches!(part.data(), Data::Logical(flags) if flags.iter().all(Option::is_none));
+    let mut filled = parts.iter().filter(|part| !is_blank(part)).peekable();
+    let first_class = filled.peek().map(|part| part.class().clone());
+    let levels: Option<Vec<&Names>> = filled.map(|part| part.levels()).collect();
+    let class = match (first_class, levels) {
+        (Some(Class::Factor { ordered, .. }), Some(levels)) => {
+            let all: IndexSet<&Text> = levels.into_iter().flat_map(|names| names.iter()).collect();
+            let levels = names(all.into_iter().cloned());
+            Class::Factor { levels, ordered }
+        }
+        (Some(class @ (Class::Date | Class::Difftime { .. })), _) => class,
+        _ => Class::Plain,
+    };
+    let pieces: Vec<Vector> = parts.iter().map(|part| conform(part, &class)).collect();
+    let kind = pieces.iter().map(Vector::kind).max();
+    let mut data = Data::missing(kind.unwrap_or(Kind::Logical), 0);
+    for piece in &pieces {
+        data.extend(piece.data());
+    }
+    Ok(Vector::from(data).with_class(class))
+}
+
+fn conform(part: &Vector, class: &Class) -> Vector {
+    match (class, part.data()) {
+        (Class::Factor { levels, .. }, _) if part.levels() == Some(levels) => part.bare(),
+        (Class::Factor { levels, .. }, _) => part.with_levels(levels.clone()),
+        (Class::Date, Data::Text(texts)) => {
+            let day = |text: &Option<Text>| text.as_deref().and_then(date_from_text).unwrap_or(NA);
+            texts.iter().map(day).collect()
+        }
+        _ => part.unfactored(),
+    }
+}
+
+/// R's `c()`, or `unlist()` when `recursive`. An item without a name has the empty one.
+pub fn combine(items: Vec<(Text, Value)>, recursive: bool) -> Result<Value> {
+    let mut leaves = Vec::new();
+    for (name, item) in items {
+        collect_leaves(name, item, recursive, &mut leaves)?;
+    }
+    let vectors: Option<Vec<&Vector>> = leaves.iter().map(|(_, leaf)| leaf.as_vector()).collect();
+    match vectors {
+        Some(parts) if parts.is_empty() => Ok(Value::Null),
+        Some(parts) => {
+            // R's `c` gives a factor's codes unless every part is a factor.
+            let all_factors = parts.iter().all(|part| part.levels().is_some());
+            let code = |part: &&Vector| match part.levels() {
+                Some(_) if !all_factors => part.bare(),
+                _ => Vector::clone(part),
+            };
+            let parts: Vec<Vector> = parts.iter().map(code).collect();
+            let joined = concatenate(&parts.iter().collect::<Vec<_>>())?;
+            let named =
+                |(name, leaf): &(Text, Value)| !name.is_empty() || own_names(leaf).is_some();
+            let labels = leaves
+                .iter()
+                .flat_map(|(name, leaf)| element_names(name, leaf));
+            let labels = leaves.iter().any(named).then(|| names(labels));
+            Ok(joined.with_names(labels).into())
+        }
+        None => {
+            let length: usize = leaves.iter().map(|(_, leaf)| leaf.length()).sum();
+            ensure_room(length as f64, 2 * size_of::<Value>())?;
+            let entries = leaves
+                .iter()
+                .flat_map(|(name, leaf)| element_names(name, leaf).into_iter().zip(elements(leaf)));
+            Ok(List::named(entries).into())
+        }
+    }
+}
+
+fn collect_leaves(
+    name: Text,
+    item: Value,
+    recursive: bool,
+    leaves: &mut Vec<(Text, Value)>,
+) -> Result<()> {
+    match item {
+        Value::Null => {}
+        Value::Frame(frame) => collect_leaves(name, frame.to_list().into(), recursive, leaves)?,
+        Value::List(ref list) if recursive => {
+            ensure_room((leaves.len() + list.len()) as f64, 4 * size_of::<Value>())?;
+            for (name, inner) in element_names(&name, &item).into_iter().zip(list.items()) {
+                collect_leaves(name, inner.clone(), recursive, leaves)?;
+            }
+        }
+        Value::Object(ref object) => {
+            let plain = object.plain().filter(|plain| plain.as_vector().is_some());
+            leaves.push((name, plain.unwrap_or(item)));
+        }
+        leaf => leaves.push((name, leaf)),
+    }
+    Ok(())
+}
+
+fn own_names(value: &Value) -> Option<&Names> {
+    match value {
+        Value::Vector(vector) => vector.names(),
+        Value::List(list) => list.names(),
+        _ => None,
+    }
+}
+
+/// The names that the elements of `value` get when it is passed as `outer = value`.
+fn element_names(outer: &Text, value: &Value) -> Vec<Text> {
+    let count = match value {
+        Value::Vector(_) | Value::List(_) => value.length(),
+        _ => 1,
+    };
+    let name = |position: usize| {
+        let inner = own_names(value).and_then(|names| names.get(position));
+        match inner.filter(|inner| !inner.is_empty()) {
+            Some(inner) if outer.is_empty() => inner.clone(),
+            Some(inner) => format!("{outer}.{inner}").into(),
+            None if outer.is_empty() || count == 1 => outer.clone(),
+            None => format!("{outer}{}", position + 1).into(),
+        }
+    };
+    (0..count).map(name).collect()
+}
+
+fn elements(value: &Value) -> Vec<Value> {
+    match value {
+        Value::Vector(vector) => List::from(vector).items().to_vec(),
+        Value::List(list) => list.items().to_vec(),
+        other => vec![other.clone()],
+    }
+}
+
+impl From<&Vector> for List {
+    /// As `as.list`: an item for each element.
+    fn from(vector: &Vector) -> Self {
+        let unnamed = vector.clone().with_names(None);
+        let items = (0..vector.len()).map(|position| unnamed.take(&[position]).into());
+        Self::new(items.collect()).with_names(vector.names().cloned())
+    }
+}

@@ -1,0 +1,80 @@
+//! Factors: vectors of codes into a list of levels.
+
+use rustc_hash::FxHashMap;
+
+use super::{Class, Data, Groups, NOWHERE, Names, Text, Vector, names};
+
+impl Vector {
+    /// A factor from positions, counted from 0, in `levels`. Those out of range are missing.
+    pub fn factor(codes: impl IntoIterator<Item = usize>, levels: Names) -> Self {
+        let code = |position: usize| (position < levels.len()).then(|| position as i32 + 1);
+        let codes: Self = codes.into_iter().map(code).collect();
+        let ordered = false;
+        codes.with_class(Class::Factor { levels, ordered })
+    }
+
+    pub fn levels(&self) -> Option<&Names> {
+        match self.class() {
+            Class::Factor { levels, .. } => Some(levels),
+            _ => None,
+        }
+    }
+
+    pub fn is_ordered(&self) -> bool {
+        matches!(self.class(), Class::Factor { ordered: true, .. })
+    }
+
+    /// Makes a factor ordered or not; leaves anything else alone.
+    pub fn with_order(self, ordered: bool) -> Self {
+        match self.levels().cloned() {
+            Some(levels) => self.with_class(Class::Factor { levels, ordered }),
+            None => self,
+        }
+    }
+
+    /// A factor's positions in its levels, from 0, with [`NOWHERE`] where it is missing.
+    pub fn codes(&self) -> Vec<usize> {
+        let position = |code: &Option<i32>| code.map_or(NOWHERE, |n| (n as usize).wrapping_sub(1));
+        match self.data() {
+            Data::Integer(codes) => codes.iter().map(position).collect(),
+            other => other.to_integers().iter().map(position).collect(),
+        }
+    }
+
+    /// As `as.factor`: a factor stays as it is, unused levels and all.
+    pub fn to_factor(&self) -> Self {
+        match self.levels() {
+            Some(_) => self.clone(),
+            None => self.refactored(),
+        }
+    }
+
+    /// As `factor`: the levels are the values that occur, in order.
+    pub fn refactored(&self) -> Self {
+        let groups = Groups::sorted(&[self]);
+        // Numbers that differ only beyond 15 digits print alike, and so share a level.
+        let mut levels = indexmap::IndexSet::new();
+        let labels = self.take(&groups.first_rows).texts().into_iter();
+        let level_of: Vec<usize> = labels
+            .map(|label| label.map_or(NOWHERE, |label| levels.insert_full(label).0))
+            .collect();
+        let codes = groups.of_row.iter().map(|&group| level_of[group as usize]);
+        Self::factor(codes, names(levels))
+            .with_order(self.is_ordered())
+            .with_names(self.names().cloned())
+    }
+
+    /// A factor with exactly these levels, matched by label. Other values become missing.
+    pub fn with_levels(&self, levels: Names) -> Self {
+        let numbered = levels.iter().enumerate().rev();
+        let position: FxHashMap<&Text, usize> = numbered.map(|(i, level)| (level, i)).collect();
+        let groups = Groups::in_order_seen(&[self]);
+        let labels = self.take(&groups.first_rows).texts().into_iter();
+        let level_of: Vec<usize> = labels
+            .map(|label| label.and_then(|label| position.get(&label).copied()))
+            .map(|position| position.unwrap_or(NOWHERE))
+            .collect();
+        let codes = groups.of_row.iter().map(|&group| level_of[group as usize]);
+        Self::factor(codes, levels.clone()).with_names(self.names().cloned())
+    }
+}

@@ -1,0 +1,135 @@
+//! Ordering and grouping rows by the values of some vectors.
+
+use std::hash::Hash;
+
+use rustc_hash::FxHashMap;
+
+use super::{Data, Vector, is_na};
+
+/// The distinct combinations of some vectors of one length. Missing is a value like any other.
+#[derive(Clone, Debug, Default)]
+pub struct Groups {
+    /// Each row's group, from 0.
+    pub of_row: Vec<u32>,
+    /// The first row of each group.
+    pub first_rows: Vec<usize>,
+}
+
+/// One vector to sort by. Text sorts by code point, a factor by level, and missing values last.
+#[derive(Clone, Copy, Debug)]
+pub struct SortKey<'a> {
+    pub vector: &'a Vector,
+    pub decreasing: bool,
+}
+
+impl<'a> From<&'a Vector> for SortKey<'a> {
+    fn from(vector: &'a Vector) -> Self {
+        let decreasing = false;
+        Self { vector, decreasing }
+    }
+}
+
+impl Groups {
+    /// Numbers the groups in the order in which they first appear.
+    pub fn in_order_seen(vectors: &[&Vector]) -> Self {
+        let each = vectors.iter().map(|vector| Self::of_data(vector.data()));
+        each.reduce(|left, right| Self::of_keys(left.of_row.iter().zip(&right.of_row)))
+            .unwrap_or_default()
+    }
+
+    /// Numbers the groups in sorted order, the first vector varying slowest.
+    pub fn sorted(vectors: &[&Vector]) -> Self {
+        let mut groups = Self::in_order_seen(vectors);
+        let values = vectors.iter().map(|vector| vector.take(&groups.first_rows));
+        let values: Vec<Vector> = values.collect();
+        let sorted = order(&values.iter().map(SortKey::from).collect::<Vec<_>>());
+        let mut rank = vec![0; sorted.len()];
+        for (place, &group) in sorted.iter().enumerate() {
+            rank[group] = place as u32;
+        }
+        for group in &mut groups.of_row {
+            *group = rank[*group as usize];
+        }
+        groups.first_rows = sorted.iter().map(|&old| groups.first_rows[old]).collect();
+        groups
+    }
+
+    pub fn count(&self) -> usize {
+        self.first_rows.len()
+    }
+
+    /// The rows of each group.
+    pub fn rows(&self) -> Vec<Vec<usize>> {
+        let mut rows = vec![Vec::new(); self.count()];
+        for (row, &group) in self.of_row.iter().enumerate() {
+            rows[group as usize].push(row);
+        }
+        rows
+    }
+
+    fn of_data(data: &Data) -> Self {
+        match data {
+            Data::Logical(items) => Self::of_keys(items.iter()),
+            Data::Integer(items) => Self::of_keys(items.iter()),
+            Data::Text(items) => Self::of_keys(items.iter()),
+            Data::Double(items) => Self::of_keys(items.iter().map(|&x| match x.is_nan() {
+                true => u64::MAX - u64::from(is_na(x)),
+                // Round numbers differ only in their high bits, which the hash mixes poorly.
+                false => (x + 0.0).to_bits().swap_bytes(),
+            })),
+        }
+    }
+
+    fn of_keys<K: Hash + Eq>(keys: impl Iterator<Item = K>) -> Self {
+        let mut seen = FxHashMap::default();
+        let mut first_rows = Vec::new();
+        let mut group_of = |(row, key)| {
+            *seen.entry(key).or_insert_with(|| {
+                first_rows.push(row);
+                first_rows.len() as u32 - 1
+            })
+        };
+        let of_row = keys.enumerate().map(&mut group_of).collect();
+        Self { of_row, first_rows }
+    }
+}
+
+/// The rows in sorted order. Ties keep the order that they had.
+pub fn order(keys: &[SortKey]) -> Vec<usize> {
+    let length = keys.first().map_or(0, |key| key.vector.len());
+    let mut rows: Vec<usize> = (0..length).collect();
+    for key in keys.iter().rev() {
+        let ranks = sortable_bits(key);
+        let rank_of = |&row: &usize| ranks.get(row).copied().unwrap_or(u64::MAX);
+        let mut ranked: Vec<(u64, usize)> = rows.iter().map(rank_of).zip(0..).collect();
+        ranked.sort_unstable();
+        rows = ranked.into_iter().map(|(_, place)| rows[place]).collect();
+    }
+    rows
+}
+
+/// Integers that sort as the key's values do.
+fn sortable_bits(key: &SortKey) -> Vec<u64> {
+    let numbers = match key.vector.data() {
+        Data::Text(texts) => {
+            let mut distinct: Vec<_> = texts.iter().flatten().collect();
+            distinct.sort_unstable();
+            distinct.dedup();
+            let rank = |text| distinct.partition_point(|other| *other < text) as f64;
+            let ranks = texts
+                .iter()
+                .map(|text| text.as_ref().map_or(f64::NAN, rank));
+            ranks.collect()
+        }
+        _ => key.vector.numbers(),
+    };
+    let bits = |&x: &f64| {
+        let signed = if key.decreasing { -x } else { x } + 0.0;
+        match signed {
+            _ if x.is_nan() => u64::MAX,
+            ..0.0 => !signed.to_bits(),
+            _ => signed.to_bits() | 1 << 63,
+        }
+    };
+    numbers.iter().map(bits).collect()
+}
