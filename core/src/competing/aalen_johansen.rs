@@ -56,13 +56,53 @@ pub struct StateCurves {
     pub transitions: Vec<Transition>,
     /// The Nelson-Aalen cumulative hazard, indexed by transition and then time.
     pub cumulative_hazard: Vec<Vec<f64>>,
-    /// The late entry times in increasing order; empty without late entry.
-    pub entry_times: Vec<f64>,
-    /// The gap within which times were tied.
-    pub tolerance: Tolerance,
+    /// For each state, when rows spent in it began, in order; empty without late entry.
+    pub entry_times: Vec<Vec<f64>>,
+    pub(super) tolerance: Tolerance,
 }
 
 impl StateCurves {
+    /// How many of the times are at or before `time`, allowing for rounding.
+    pub fn lines_through(&self, time: f64) -> usize {
+        let latest = time + self.tolerance.gap();
+        self.time.partition_point(|&line| line <= latest)
+    }
+
+    /// Whether `time` is within follow-up, or all the probability has reached states that
+    /// nobody leaves.
+    pub fn is_known_at(&self, time: f64) -> bool {
+        let within = |last: &f64| time <= last + self.tolerance.gap();
+        let emptied = |step: &Transition| self.probability[step.from].last() == Some(&0.0);
+        self.time.last().is_some_and(within)
+            || !self.transitions.is_empty() && self.transitions.iter().all(emptied)
+    }
+
+    /// For each state, the rows with entry < `time` ≤ exit; at the earliest entry time, those
+    /// entering then.
+    pub fn at_risk_at(&self, time: f64) -> Vec<f64> {
+        let gap = self.tolerance.gap();
+        let next = self.time.partition_point(|&line| line < time - gap);
+        let Some(&next_time) = self.time.get(next) else {
+            return vec![0.0; self.at_risk.len()];
+        };
+        let firsts = self.entry_times.iter().filter_map(|times| times.first());
+        let opening = firsts.copied().fold(f64::INFINITY, f64::min);
+        let cutoff = if self.tolerance.ties(time, opening) {
+            time + gap
+        } else {
+            time - gap
+        };
+        let count = |(at_risk, entries): (&Vec<f64>, &Vec<f64>)| {
+            let before = |limit: f64| entries.partition_point(|&entry| entry < limit) as f64;
+            at_risk[next] - (before(next_time) - before(cutoff)).max(0.0)
+        };
+        self.at_risk
+            .iter()
+            .zip(&self.entry_times)
+            .map(count)
+            .collect()
+    }
+
     /// The restricted mean time in each state, ∫ p(t) dt from `start` to `end`.
     pub fn mean_times(&self, start: f64, end: f64) -> Vec<f64> {
         let area = |(initial, probability): (&f64, &Vec<f64>)| {

@@ -7,17 +7,17 @@ use crate::progress::Cancelled;
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum CompetingError {
-    /// A row starts before the same subject's previous row has ended.
-    #[error("{0} overlaps an earlier row of the same subject")]
-    Overlap(Rows),
+    /// A subject has several rows, but there are no entry times to put them end to end.
+    #[error("a subject is followed from time 0 a second time in {0}")]
+    RepeatedSubject(Rows),
     /// A row starts some time after the same subject's previous row ended.
-    #[error("{0} leaves a gap after the previous row of the same subject")]
+    #[error("there is a gap in a subject's follow-up before {0}")]
     Gap(Rows),
     /// A row starts in another state than the one in which its subject was left.
-    #[error("{0} starts in a state that the subject had not reached")]
+    #[error("the state is not the one that the subject had reached in {0}")]
     Jump(Rows),
     /// A subject is still followed after an event that should have ended follow-up.
-    #[error("{0} has an event, but is not its subject's last")]
+    #[error("a subject is still followed after the event in {0}")]
     EarlyEvent(Rows),
     /// There are more states than the variances can be kept for.
     #[error("there are more than {limit} states")]

@@ -1,7 +1,7 @@
 //! The rows of each subject, joined end to end.
 
 use super::CompetingError;
-use crate::follow_up::{FollowUp, Groups, Rows, Tolerance, check_length};
+use crate::follow_up::{FollowUp, Groups, Rows, check_length};
 
 /// For each row, the row of the same subject that comes just before it.
 #[derive(Clone, Debug)]
@@ -12,13 +12,13 @@ pub struct Histories {
 }
 
 impl Histories {
-    /// Joins the rows of each of `subjects`. Without entry times, every row starts at once.
+    /// Joins the rows of each of `subjects`. Without entry times, each may have only one.
     ///
     /// # Errors
     /// A wrong length, or rows of one subject that overlap or leave a gap.
     pub fn new(follow_up: &FollowUp<'_>, subjects: Groups<'_>) -> Result<Self, CompetingError> {
         let (subject, exit) = (subjects.codes(), follow_up.exit());
-        check_length("subjects", subject.len(), follow_up.len())?;
+        let continued = follow_up.continued_rows(subjects)?;
         let mut order: Vec<usize> = (0..exit.len()).collect();
         order.sort_by(|&a, &b| (subject[a].cmp(&subject[b])).then(exit[a].total_cmp(&exit[b])));
         let mut previous = vec![None; exit.len()];
@@ -27,18 +27,12 @@ impl Histories {
                 previous[pair[1]] = Some(pair[0]);
             }
         }
-        let typical = exit.iter().map(|time| time.abs()).sum::<f64>() / exit.len() as f64;
-        let slack = Tolerance::for_scale(typical).gap();
-        let entry = |row: usize| follow_up.entry().map_or(f64::MIN, |entry| entry[row]);
-        let waits = || {
-            let links = previous.iter().enumerate();
-            links.map(|(row, before)| before.map_or(0.0, |before| entry(row) - exit[before]))
-        };
-        if let Some(rows) = Rows::matching(waits(), |wait| wait < -slack) {
-            return Err(CompetingError::Overlap(rows));
-        }
-        if let Some(rows) = Rows::matching(waits(), |wait| wait > slack) {
-            return Err(CompetingError::Gap(rows));
+        let broken = |before: &Option<usize>| before.is_some_and(|before| !continued[before]);
+        if let Some(rows) = Rows::matching(&previous, broken) {
+            return Err(match follow_up.entry() {
+                Some(_) => CompetingError::Gap(rows),
+                None => CompetingError::RepeatedSubject(rows),
+            });
         }
         Ok(Self { order, previous })
     }

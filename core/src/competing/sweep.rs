@@ -142,9 +142,12 @@ impl<'a> Sweep<'a> {
             initial_std_error: vec![0.0; states],
             transitions: self.rows.transitions.clone(),
             cumulative_hazard: table(self.hazard.len()),
-            entry_times: stratum.entry_times().to_vec(),
+            entry_times: vec![Vec::new(); states],
             tolerance: Tolerance::EXACT,
         };
+        for (&position, &time) in stratum.entry_order().iter().zip(stratum.entry_times()) {
+            curves.entry_times[self.rows.from[position as usize] as usize].push(time);
+        }
         if stratum.entry_order().is_empty() {
             (stratum.positions()).for_each(|position| self.pass(position, 1.0));
         }

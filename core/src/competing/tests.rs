@@ -77,7 +77,10 @@ fn rows_of_one_subject_must_join_end_to_end() {
     let subjects = Groups::new(&[0, 0], 1).unwrap();
     let follow_up = FollowUp::new(&[2.0, 5.0], &[true; 2]).unwrap();
     let join = |entry| Histories::new(&follow_up.with_entry(entry).unwrap(), subjects);
-    assert!(matches!(join(&[0.0, 1.0]), Err(CompetingError::Overlap(_))));
+    assert!(matches!(
+        join(&[0.0, 1.0]),
+        Err(CompetingError::FollowUp(_))
+    ));
     assert!(matches!(join(&[0.0, 3.0]), Err(CompetingError::Gap(_))));
     let states = join(&[0.0, 2.0]).unwrap().states(&[true; 2], &[1, 2], None);
     assert_eq!(states.unwrap(), [0, 1]);
