@@ -46,6 +46,16 @@ pub fn exact(value: f64) -> String {
     NumberFormat::Exact.apply(value)
 }
 
+/// A datum if it is short, and otherwise four digits: 365.25, 0.5071.
+pub fn brief(value: f64) -> String {
+    let whole = exact(value);
+    if whole.len() <= 6 {
+        return whole;
+    }
+    let digits = (exponent(value, 4) + 3).clamp(4, 7);
+    NumberFormat::Significant(digits as u8).apply(value)
+}
+
 pub fn decimals(value: f64, decimals: u8) -> String {
     NumberFormat::Decimals(decimals).apply(value)
 }

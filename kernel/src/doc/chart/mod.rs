@@ -18,6 +18,16 @@ pub struct Chart {
     pub columns: usize,
     /// What the chart shows, for a terminal or a screen reader. If empty, the axes are described.
     pub description: String,
+    /// The last line of the cell that drew on this chart, after which a callout would go.
+    pub last_line: Option<usize>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FileFormat {
+    Png,
+    Svg,
+    Pdf,
+    Html,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -53,6 +63,8 @@ pub struct Legend {
 pub struct Corner {
     pub x: f64,
     pub y: f64,
+    /// Puts the legend's top left here, in place of its nearest corner or side.
+    pub by_top_left: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -51,6 +51,23 @@ pub enum Symbol {
     Star,
     /// A short upright stroke.
     Tick,
+    /// A short level stroke.
+    Level,
+}
+
+impl Symbol {
+    pub fn is_filled(self) -> bool {
+        matches!(
+            self,
+            Self::Circle
+                | Self::Square
+                | Self::Triangle
+                | Self::Diamond
+                | Self::DownTriangle
+                | Self::LeftTriangle
+                | Self::RightTriangle
+        )
+    }
 }
 
 /// Where text stands in relation to its point.
