@@ -1,0 +1,2 @@
+import './outputs.css';
+import './panel.css';
