@@ -5,7 +5,10 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::vector::take_names;
-use super::{Attributes, List, Names, Text, Value, Vector, names};
+use super::{
+    Attributes, Class, Data, Kind, List, Names, PrintOptions, Text, Value, Vector, concatenate,
+    names,
+};
 use crate::diag::{Error, Result, count_of, did_you_mean, quoted_listing};
 use crate::syntax::is_plain_name;
 
@@ -136,6 +139,46 @@ impl Frame {
 
     pub fn to_list(&self) -> List {
         List::new(self.0.columns.clone()).with_names(Rc::clone(self.names()))
+    }
+
+    /// The columns, with each matrix split into its own.
+    pub fn flattened(&self) -> Vec<(Text, Value)> {
+        let mut flat = Vec::new();
+        for (name, column) in self.entries() {
+            let matrix = column
+                .as_vector()
+                .and_then(|vector| Some((vector, vector.matrix_size()?)));
+            let Some((matrix, (_, width))) = matrix else {
+                flat.push((name.clone(), column.clone()));
+                continue;
+            };
+            flat.extend((0..width).map(|position| {
+                let name = match matrix.labels(1) {
+                    _ if width == 1 => name.clone(),
+                    Some(labels) => format!("{name}.{}", labels[position]).into(),
+                    None => format!("{name}.{}", position + 1).into(),
+                };
+                (name, matrix.column(position).into())
+            }));
+        }
+        flat
+    }
+
+    /// As `as.matrix`: numbers if every column holds them, or else text.
+    pub fn to_matrix(&self) -> Result<Vector> {
+        let (labels, columns): (Vec<Text>, Vec<Value>) = self.flattened().into_iter().unzip();
+        let plain = |column: &Value| match column {
+            Value::Vector(vector) if *vector.class() == Class::Date => vector.texts().into(),
+            Value::Vector(vector) => vector.unfactored(),
+            Value::Surv(surv) => surv.formatted(PrintOptions::current()).into(),
+            _ => Data::missing(Kind::Logical, self.rows()).into(),
+        };
+        let columns: Vec<Vector> = columns.iter().map(plain).collect();
+        let cells = concatenate(&columns.iter().collect::<Vec<_>>())?;
+        let named_rows = !matches!(self.row_names(), RowNames::Automatic);
+        Ok(Vector::matrix(cells, self.rows(), columns.len())
+            .with_labels(0, named_rows.then(|| self.row_labels()))
+            .with_labels(1, names(labels)))
     }
 
     /// The given rows; one out of range is missing throughout.

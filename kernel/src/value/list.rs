@@ -15,6 +15,8 @@ pub struct List {
     names: Option<Names>,
     /// At least the depth of the lists inside this one.
     depth: usize,
+    /// Whether a function, a formula or a fit has been put in, at any depth.
+    has_code: bool,
 }
 
 fn depth_of(value: &Value) -> usize {
@@ -24,10 +26,22 @@ fn depth_of(value: &Value) -> usize {
     }
 }
 
+impl Value {
+    /// Whether this could refer to the scope in which it was made.
+    pub fn may_hold_scope(&self) -> bool {
+        match self {
+            Self::Function(_) | Self::Formula(_) | Self::Object(_) => true,
+            Self::List(list) => list.has_code,
+            _ => false,
+        }
+    }
+}
+
 impl List {
     pub fn new(items: Vec<Value>) -> Self {
         Self {
             depth: items.iter().map(depth_of).max().unwrap_or(0),
+            has_code: items.iter().any(Value::may_hold_scope),
             items: Rc::new(items),
             names: None,
         }
@@ -88,6 +102,7 @@ impl List {
     /// Stores `item` at `position`, growing as needed, and gives back what was there.
     pub fn replace(&mut self, position: usize, item: Value) -> Value {
         self.depth = self.depth.max(depth_of(&item));
+        self.has_code |= item.may_hold_scope();
         let items = Rc::make_mut(&mut self.items);
         if position >= items.len() {
             items.resize(position + 1, Value::Null);

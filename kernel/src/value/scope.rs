@@ -31,6 +31,17 @@ pub enum Binding {
     Dots(Rc<Vec<Argument>>),
 }
 
+impl Binding {
+    /// The value, if it is known without evaluating anything.
+    pub fn known(&self) -> Option<&Value> {
+        match self {
+            Self::Value(value) => Some(value),
+            Self::Promise(promise) => promise.value.get(),
+            Self::Omitted(_) | Self::Dots(_) => None,
+        }
+    }
+}
+
 /// An expression with its scope, evaluated at most once; or a value that needs no evaluating.
 #[derive(Debug)]
 pub struct Promise {
@@ -133,6 +144,11 @@ impl Scope {
 
     pub fn table(&self) -> Option<&(Frame, Option<Text>)> {
         self.0.table.as_ref()
+    }
+
+    /// Whether this and `other` are the very same scope.
+    pub fn is(&self, other: &Self) -> bool {
+        Rc::ptr_eq(&self.0, &other.0)
     }
 
     /// Whether anything else, such as a function or a formula, refers to this scope.

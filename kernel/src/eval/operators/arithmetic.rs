@@ -1,0 +1,63 @@
+//! Arithmetic on bare numbers.
+
+use super::{recycle, require_numeric};
+use crate::diag::{Notice, Result};
+use crate::eval::Interpreter;
+use crate::syntax::BinaryOp;
+use crate::value::{Kind, Vector};
+
+pub fn arithmetic(
+    interp: &mut Interpreter,
+    op: &BinaryOp,
+    left: &Vector,
+    right: &Vector,
+) -> Result<Vector> {
+    require_numeric(op.symbol(), left)?;
+    require_numeric(op.symbol(), right)?;
+    let (a, b) = (left.numbers(), right.numbers());
+    let numbers = match op {
+        BinaryOp::Add => recycle(&a, &b, |x, y| x + y),
+        BinaryOp::Subtract => recycle(&a, &b, |x, y| x - y),
+        BinaryOp::Multiply => recycle(&a, &b, |x, y| x * y),
+        BinaryOp::Divide => recycle(&a, &b, |x, y| x / y),
+        BinaryOp::Power if b[..] == [2.0] => a.iter().map(|x| x * x).collect(),
+        BinaryOp::Power => recycle(&a, &b, |x, y| x.powf(*y)),
+        BinaryOp::Modulo => recycle(&a, &b, |x, y| modulo(*x, *y)),
+        _ => recycle(&a, &b, |x, y| floor_divide(*x, *y)),
+    };
+    let whole = left.kind().max(right.kind()) <= Kind::Integer;
+    if !whole || matches!(op, BinaryOp::Divide | BinaryOp::Power) {
+        return Ok(numbers.into());
+    }
+    let fits = |x: &f64| x.abs() <= f64::from(i32::MAX);
+    if numbers.iter().any(|x| x.is_finite() && !fits(x)) {
+        interp.notify(
+            Notice::warning("a result is too large for an integer, so it is NA")
+                .hint("turn one side into a double first, with as.numeric()"),
+        );
+    }
+    Ok(numbers
+        .iter()
+        .map(|x| fits(x).then_some(*x as i32))
+        .collect())
+}
+
+/// The remainder with the sign of the divisor.
+fn modulo(x: f64, y: f64) -> f64 {
+    if x.is_nan() || y.is_nan() {
+        return x + y;
+    }
+    let remainder = x % y;
+    match remainder != 0.0 && (remainder < 0.0) != (y < 0.0) {
+        true => remainder + y,
+        false => remainder,
+    }
+}
+
+/// The quotient that goes with [`modulo`], so that x = (x %/% y) × y + x %% y.
+fn floor_divide(x: f64, y: f64) -> f64 {
+    match ((x - modulo(x, y)) / y).round() {
+        quotient if quotient.is_finite() => quotient,
+        _ => (x / y).floor(),
+    }
+}

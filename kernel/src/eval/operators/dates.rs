@@ -1,0 +1,91 @@
+//! Arithmetic that carries a class: dates, lengths of time and tables.
+
+use super::arithmetic::arithmetic;
+use crate::diag::{Error, Result};
+use crate::eval::Interpreter;
+use crate::syntax::{BinaryOp, quote_text};
+use crate::value::{Class, Data, NA, Vector, date_from_text};
+
+const DAYS: Class = Class::Difftime { units: "days" };
+
+/// The class that survives scaling and a change of sign.
+pub fn kept_class(vector: &Vector) -> Class {
+    match vector.class() {
+        class @ (Class::Difftime { .. } | Class::Table) => class.clone(),
+        _ => Class::Plain,
+    }
+}
+
+/// A length of time in days; anything else as it is.
+pub fn in_days(vector: &Vector) -> Vector {
+    let Class::Difftime { units } = vector.class() else {
+        return vector.clone();
+    };
+    let days = match *units {
+        "weeks" => 7.0,
+        "hours" => 1.0 / 24.0,
+        "mins" => 1.0 / 1440.0,
+        "secs" => 1.0 / 86400.0,
+        _ => 1.0,
+    };
+    Vector::from_iter(vector.numbers().iter().map(|x| x * days)).with_class(DAYS)
+}
+
+/// Reads text written year first as dates; leaves anything else as it is.
+pub fn text_as_dates(vector: &Vector) -> Result<Vector> {
+    let Data::Text(texts) = vector.data() else {
+        return Ok(vector.clone());
+    };
+    let day = |text: &Option<crate::value::Text>| {
+        match text {
+        None => Ok(NA),
+        Some(text) => date_from_text(text).ok_or_else(|| {
+            Error::new(format!("the text {} is not a number or a date written year first", quote_text(text)))
+                .hint("read dates first, as in as.Date(x, format = \"%d/%m/%Y\"), or numbers with as.numeric()")
+        }),
+    }
+    };
+    Ok(Vector::dates(texts.iter().map(day).collect::<Result<_>>()?))
+}
+
+pub fn arithmetic_with_classes(
+    interp: &mut Interpreter,
+    op: &BinaryOp,
+    left: &Vector,
+    right: &Vector,
+) -> Result<Vector> {
+    use BinaryOp::{Add, Divide, Multiply, Subtract};
+    use Class::{Date, Difftime, Plain, Table};
+
+    let could_be_dates = |side: &Vector| !side.is_numeric() || *side.class() == Date;
+    if *op == Subtract && could_be_dates(left) && could_be_dates(right) {
+        let days = arithmetic(interp, op, &text_as_dates(left)?, &text_as_dates(right)?)?;
+        return Ok(days.with_class(DAYS));
+    }
+    let (class, needs_days) = match (left.class(), op, right.class()) {
+        (Plain, _, Plain) => return arithmetic(interp, op, left, right),
+        (Date, Add | Subtract, Plain | Difftime { .. }) | (Plain | Difftime { .. }, Add, Date) => {
+            (Date, true)
+        }
+        (Date, ..) | (.., Date) => {
+            return Err(Error::new(format!(
+                "`{}` does not work on dates like this",
+                op.symbol()
+            ))
+            .hint("subtract two dates for the days between them, or add days to a date")
+            .hint("cal.yr() gives a date in decimal years, and as.numeric() in days"));
+        }
+        (Difftime { .. }, Divide, Difftime { .. }) => (Plain, true),
+        (a @ Difftime { .. }, Add | Subtract, b @ Difftime { .. }) if a != b => (DAYS, true),
+        (class @ Difftime { .. }, Add | Subtract | Multiply | Divide, _)
+        | (_, Add | Subtract | Multiply, class @ Difftime { .. }) => (class.clone(), false),
+        (Table, ..) if left.len() >= right.len() => (Table, false),
+        (.., Table) if right.len() >= left.len() => (Table, false),
+        _ => (Plain, false),
+    };
+    let result = match needs_days {
+        true => arithmetic(interp, op, &in_days(left), &in_days(right))?,
+        false => arithmetic(interp, op, left, right)?,
+    };
+    Ok(result.with_class(class))
+}
