@@ -1,0 +1,1 @@
+//! The fitted model that every regression command returns.
