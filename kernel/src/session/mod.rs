@@ -1,1 +1,139 @@
-//! Runs cells.
+//! Runs cells. It knows no socket, so tests can drive it directly.
+
+mod completion;
+mod context;
+mod output;
+mod overview;
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::rc::Rc;
+
+pub use completion::{Candidate, Completion};
+pub use output::{Output, Target};
+pub use overview::catalogue;
+
+use crate::commands;
+use crate::diag::{Error, ErrorKind, Result, Source};
+use crate::eval::{Interpreter, ShowOptions, Workspace};
+pub use crate::eval::{Monitor, STACK_SIZE};
+use crate::syntax::{Node, parse};
+use crate::value::{PrintOptions, Value};
+use output::Outlet;
+
+/// A notebook's variables and settings. It must live on a thread with [`STACK_SIZE`].
+pub struct Session {
+    pub workspace: Workspace,
+    target: Target,
+}
+
+/// An error, as the protocol reports it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Failure {
+    pub name: String,
+    pub message: String,
+    pub traceback: Vec<String>,
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        let name = match error.kind {
+            ErrorKind::Syntax | ErrorKind::Unfinished => "SyntaxError",
+            ErrorKind::Interrupted => "KeyboardInterrupt",
+            ErrorKind::Ordinary | ErrorKind::Jump => "Error",
+        };
+        Self {
+            name: name.to_owned(),
+            traceback: error.report(),
+            message: error.message,
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Completeness {
+    Complete,
+    Incomplete { indent: String },
+    Invalid,
+}
+
+/// Whether a console should run `code` or wait for more lines.
+pub fn is_complete(code: &str) -> Completeness {
+    match parse(&Source::cell(code)) {
+        Ok(_) => Completeness::Complete,
+        Err(error) if error.kind == ErrorKind::Unfinished => Completeness::Incomplete {
+            indent: "  ".repeat(context::Context::before(code).depth().max(1)),
+        },
+        Err(_) => Completeness::Invalid,
+    }
+}
+
+impl Session {
+    pub fn new(monitor: Monitor, target: Target) -> Self {
+        PrintOptions::DEFAULT.make_current();
+        Self {
+            workspace: Workspace::new(commands::library(), monitor),
+            target,
+        }
+    }
+
+    /// Runs a cell, passing each output to `send` as it is made.
+    pub fn run(&mut self, code: &str, send: &mut dyn FnMut(Output)) -> Result<(), Failure> {
+        self.workspace.monitor.reset();
+        let statements = parse(&Source::cell(code))?;
+        let mut outlet = Outlet::new(self.target, send);
+        let mut interp = Interpreter::new(&mut self.workspace, &mut outlet);
+        let mut outcome = Ok(());
+        for (position, statement) in statements.iter().enumerate() {
+            let ends_cell = position + 1 == statements.len();
+            outcome = guarded(&mut interp, |interp| {
+                run_statement(interp, statement, ends_cell)
+            })
+            .map_err(|error| error.at(&statement.span));
+            if outcome.is_err() {
+                break;
+            }
+        }
+        let drawn = guarded(&mut interp, Interpreter::finish_chart);
+        Ok(outcome.and(drawn)?)
+    }
+}
+
+/// Runs `work` so that a failure, even a panic, leaves the variables as they were.
+fn guarded<'a>(
+    interp: &mut Interpreter<'a>,
+    work: impl FnOnce(&mut Interpreter<'a>) -> Result<()>,
+) -> Result<()> {
+    let variables = interp.workspace.globals.snapshot();
+    let attached = interp.workspace.attached.clone();
+    let outcome = catch_unwind(AssertUnwindSafe(|| work(interp))).unwrap_or_else(|panic| {
+        let cause = panic.downcast_ref::<String>().map(String::as_str);
+        let cause = cause.or(panic.downcast_ref::<&str>().copied());
+        Err(Error::new(format!(
+            "internal error: {}",
+            cause.unwrap_or("no cause given")
+        ))
+        .hint("this is a fault in atrisk, not in your code; your variables are safe"))
+    });
+    if outcome.is_err() {
+        interp.workspace.globals.restore(variables);
+        interp.workspace.attached = attached;
+    }
+    outcome
+}
+
+fn run_statement(interp: &mut Interpreter, statement: &Node, ends_cell: bool) -> Result<()> {
+    interp.statement = Some(Rc::clone(statement));
+    let Some(value) = interp.top_level(statement)? else {
+        return Ok(());
+    };
+    if !ends_cell || matches!(value, Value::Chart(_)) {
+        return interp.print(&value, ShowOptions::default());
+    }
+    let shown = interp.shown(&value, ShowOptions::default())?;
+    interp.finish_chart()?;
+    interp.host.result(&shown);
+    match &value {
+        Value::Object(object) if let Some(chart) = object.chart()? => interp.start_chart(chart),
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,8 @@
+//! Cox models.
+
+use crate::eval::Topic;
+
+pub static TOPIC: Topic = Topic {
+    title: "Cox models",
+    commands: &[],
+};

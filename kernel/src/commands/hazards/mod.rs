@@ -1,0 +1,8 @@
+//! Hazards.
+
+use crate::eval::Topic;
+
+pub static TOPIC: Topic = Topic {
+    title: "Hazards",
+    commands: &[],
+};

@@ -1,0 +1,8 @@
+//! Types and factors.
+
+use crate::eval::Topic;
+
+pub static TOPIC: Topic = Topic {
+    title: "Types and factors",
+    commands: &[],
+};
