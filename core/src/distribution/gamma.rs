@@ -1,9 +1,8 @@
 //! The gamma function and the regularised incomplete gamma function.
 
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::{EULER_GAMMA, TAU};
 
 use statrs::consts::LN_SQRT_2PI;
-use statrs::function::gamma as lanczos;
 
 use super::{Probability, Tail, normal};
 
@@ -12,37 +11,17 @@ pub(super) const MAX_TERMS: u32 = 100_000;
 
 /// ln |Γ(x)|, infinite at 0 and the negative whole numbers.
 pub fn ln_gamma(x: f64) -> f64 {
-    if x == 1.0 || x == 2.0 {
-        0.0
-    } else if x == f64::INFINITY || (x <= 0.0 && x == x.floor()) {
-        f64::INFINITY
-    } else if x < 0.0 {
-        (PI / (PI * x.fract()).sin().abs()).ln() - lanczos::ln_gamma(1.0 - x)
-    } else {
-        lanczos::ln_gamma(x)
-    }
+    libm::lgamma(x)
 }
 
 /// Γ(x), exact at whole numbers while they fit, and NaN at its poles.
 pub fn gamma(x: f64) -> f64 {
-    if x > 172.0 {
-        f64::INFINITY
-    } else if x != x.floor() {
-        if x > 160.0 {
-            ln_gamma(x).exp()
-        } else {
-            lanczos::gamma(x)
-        }
-    } else if x > 0.0 {
-        (1..x as u32).map(f64::from).product()
-    } else {
-        f64::NAN
-    }
+    if x == 0.0 { f64::NAN } else { libm::tgamma(x) }
 }
 
 /// ψ(x), the derivative of ln Γ(x).
 pub fn digamma(x: f64) -> f64 {
-    lanczos::digamma(x)
+    statrs::function::gamma::digamma(x)
 }
 
 /// ln Γ(n + 1) − ln(√(2πn) (n/e)ⁿ), the error of Stirling's formula.
@@ -99,7 +78,8 @@ pub(super) fn incomplete(shape: f64, x: f64) -> Probability {
     } else if x == f64::INFINITY {
         Probability::new(Tail::Upper, 0.0)
     } else if shape > 1e4 && (x / shape - 1.0).abs() < 0.1 {
-        uniform_expansion(shape, x)
+        let z = (2.0 * half_deviance(shape, x)).sqrt().copysign(x - shape);
+        uniform_expansion(z, shape.sqrt().recip())
     } else if x < shape + 1.0 {
         let ln_lower = ln_poisson_term(shape, x) + lower_series(shape, x).ln();
         Probability::from_ln(Tail::Lower, ln_lower.min(0.0))
@@ -120,6 +100,19 @@ fn lower_series(shape: f64, x: f64) -> f64 {
         }
     }
     sum
+}
+
+/// eˣ E₁(x), where E₁(x) = Γ(0, x) is the exponential integral.
+pub(crate) fn scaled_exponential_integral(x: f64) -> f64 {
+    if x > 1.0 {
+        return upper_fraction(0.0, x).recip();
+    }
+    let (mut sum, mut term) = (0.0, 1.0);
+    for k in (1..20).map(f64::from) {
+        term *= -x / k;
+        sum -= term / k;
+    }
+    x.exp() * (sum - x.ln() - EULER_GAMMA)
 }
 
 /// Legendre's continued fraction for xᵃ e⁻ˣ / Γ(a, x).
@@ -147,8 +140,9 @@ pub(super) fn continued_fraction(first: f64, terms: impl Fn(f64) -> (f64, f64)) 
     f64::NAN
 }
 
-/// Temme's expansion for a large shape, Q = Φ(−z) + φ(z)(c₀(η) + c₁(η)/a)/√a with z = η√a.
-fn uniform_expansion(shape: f64, x: f64) -> Probability {
+/// Temme's expansion for a large shape 1/q²: the upper tail is Φ(−z) + φ(z) q (c₀(η) + c₁(η) q²),
+/// where z is the signed root of the deviance and η = zq.
+pub(super) fn uniform_expansion(z: f64, q: f64) -> Probability {
     const C0: [f64; 7] = [
         1.0 / 25_515.0,
         -139.0 / 777_600.0,
@@ -159,10 +153,9 @@ fn uniform_expansion(shape: f64, x: f64) -> Probability {
         -1.0 / 3.0,
     ];
     const C1: [f64; 4] = [-77.0 / 77_760.0, 1.0 / 378.0, -1.0 / 288.0, -1.0 / 540.0];
-    let z = (2.0 * half_deviance(shape, x)).sqrt().copysign(x - shape);
-    let eta = z / shape.sqrt();
+    let eta = z * q;
     let at_eta = |series: &[f64]| series.iter().fold(0.0, |sum, term| sum * eta + term);
-    let correction = (at_eta(&C0) + at_eta(&C1) / shape) / shape.sqrt();
+    let correction = q * (at_eta(&C0) + at_eta(&C1) * q * q);
     let (tail, sign) = if z < 0.0 {
         (Tail::Lower, -1.0)
     } else {

@@ -1,8 +1,8 @@
 //! Probability distributions, accurate far into both tails.
 //!
-//! This is the only module that calls statrs. It takes the gamma function and
-//! starting values from there, and computes the tails itself: statrs has no
-//! logarithmic tails, and loses the small quantiles of the gamma family.
+//! This is the only module that calls statrs. It takes special functions from
+//! there and from libm, and computes the tails itself: statrs has no logarithmic
+//! tails, and loses the small quantiles of the gamma family.
 //!
 //! ```
 //! use atrisk_core::distribution::Distribution;
@@ -15,6 +15,7 @@ mod adjust;
 mod beta;
 mod density;
 mod gamma;
+mod log_gamma;
 mod normal;
 mod probability;
 mod quantile;
@@ -23,7 +24,9 @@ mod tails;
 mod tests;
 
 pub use adjust::{Adjustment, adjust_p_values};
+pub(crate) use gamma::scaled_exponential_integral;
 pub use gamma::{digamma, gamma, ln_gamma};
+pub(crate) use log_gamma::LogGamma;
 pub use normal::{normal_critical_value, two_sided_normal_p};
 pub use probability::{Probability, Tail};
 

@@ -23,6 +23,10 @@ pub(super) fn ln_density(z: f64) -> f64 {
 
 pub(super) fn probability(z: f64) -> Probability {
     let tail = if z < 0.0 { Tail::Lower } else { Tail::Upper };
+    if z.abs() < 37.0 {
+        return Probability::new(tail, libm::erfc(z.abs() / SQRT_2) / 2.0);
+    }
+    // Here erfc underflows, and only the logarithm can be had.
     let both_tails = gamma::incomplete(0.5, 0.5 * z * z).ln_of(Tail::Upper);
     Probability::from_ln(tail, both_tails - LN_2)
 }

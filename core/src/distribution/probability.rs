@@ -86,7 +86,7 @@ impl Probability {
         }
     }
 
-    pub(super) fn is_valid(self) -> bool {
+    pub(crate) fn is_valid(self) -> bool {
         self.ln_value <= 0.0
     }
 
