@@ -3,8 +3,9 @@
 use super::arithmetic::arithmetic;
 use crate::diag::{Error, Result};
 use crate::eval::Interpreter;
+use crate::files::dates::{look_like_dates, recognise};
 use crate::syntax::{BinaryOp, quote_text};
-use crate::value::{Class, Data, NA, Vector, date_from_text};
+use crate::value::{Class, Data, NA, Text, Vector, date_from_text};
 
 const DAYS: Class = Class::Difftime { units: "days" };
 
@@ -36,16 +37,33 @@ pub fn text_as_dates(vector: &Vector) -> Result<Vector> {
     let Data::Text(texts) = vector.data() else {
         return Ok(vector.clone());
     };
-    let day = |text: &Option<crate::value::Text>| {
-        match text {
+    let not_a_date = |text: &str| {
+        let text = quote_text(text);
+        let message = format!("the text {text} is not a number or a date written year first");
+        Error::new(message)
+            .hint("read dates first, as in as.Date(x, format = \"%d/%m/%Y\")")
+            .hint("as.numeric() turns text into numbers")
+    };
+    let day = |text: &Option<Text>| match text {
         None => Ok(NA),
-        Some(text) => date_from_text(text).ok_or_else(|| {
-            Error::new(format!("the text {} is not a number or a date written year first", quote_text(text)))
-                .hint("read dates first, as in as.Date(x, format = \"%d/%m/%Y\"), or numbers with as.numeric()")
-        }),
-    }
+        Some(text) => date_from_text(text).ok_or_else(|| not_a_date(text)),
     };
     Ok(Vector::dates(texts.iter().map(day).collect::<Result<_>>()?))
+}
+
+/// As [`text_as_dates`], but also reads other spellings as `as.Date` would, with its messages.
+fn subtracted_dates(interp: &mut Interpreter, vector: &Vector, side: &str) -> Result<Vector> {
+    let Data::Text(texts) = vector.data() else {
+        return Ok(vector.clone());
+    };
+    if !look_like_dates(texts) {
+        return text_as_dates(vector);
+    }
+    let reading = recognise(texts, &format!("the {side} side of `-`"))?;
+    for notice in reading.notices {
+        interp.notify(notice);
+    }
+    Ok(Vector::dates(reading.value))
 }
 
 pub fn arithmetic_with_classes(
@@ -59,7 +77,9 @@ pub fn arithmetic_with_classes(
 
     let could_be_dates = |side: &Vector| !side.is_numeric() || *side.class() == Date;
     if *op == Subtract && could_be_dates(left) && could_be_dates(right) {
-        let days = arithmetic(interp, op, &text_as_dates(left)?, &text_as_dates(right)?)?;
+        let later = subtracted_dates(interp, left, "left")?;
+        let earlier = subtracted_dates(interp, right, "right")?;
+        let days = arithmetic(interp, op, &later, &earlier)?;
         return Ok(days.with_class(DAYS));
     }
     let (class, needs_days) = match (left.class(), op, right.class()) {
