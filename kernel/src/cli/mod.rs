@@ -1,1 +1,57 @@
-//! The command line.
+//! The command line, with a file for each subcommand.
+
+mod install;
+mod kernel;
+mod run;
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+/// A Jupyter kernel for survival analysis
+#[derive(Parser)]
+#[command(name = "atrisk", version)]
+struct CommandLine {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run a script, and print its results as text
+    Run(run::Arguments),
+    /// Register this executable with Jupyter (pip does this by itself)
+    Install(install::Arguments),
+    /// Serve a notebook; this is what Jupyter starts
+    Kernel(kernel::Arguments),
+}
+
+/// Why a subcommand did not succeed.
+enum Exit {
+    /// The work failed, and has already said why: status 1.
+    Reported,
+    /// The work failed: status 1.
+    Failed(String),
+    /// The command line asks for something impossible: status 2, as for clap's own errors.
+    Usage(String),
+}
+
+pub fn main() -> ExitCode {
+    let outcome = match CommandLine::parse().command {
+        Command::Run(arguments) => run::main(&arguments),
+        Command::Install(arguments) => install::main(&arguments),
+        Command::Kernel(arguments) => kernel::main(&arguments),
+    };
+    let (status, message) = match outcome {
+        Ok(()) => (0, None),
+        Err(Exit::Reported) => (1, None),
+        Err(Exit::Failed(message)) => (1, Some(message)),
+        Err(Exit::Usage(message)) => (2, Some(message)),
+    };
+    if let Some(message) = message {
+        // With stderr closed, the status is all that can be said.
+        let _ = writeln!(std::io::stderr(), "Error: {message}");
+    }
+    ExitCode::from(status)
+}
