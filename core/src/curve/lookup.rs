@@ -93,9 +93,9 @@ impl Curve {
         time <= self.last_time() + self.tolerance.gap() || self.reaches_zero()
     }
 
-    /// The earliest entry time, if entry is late.
-    pub fn first_entry(&self) -> Option<f64> {
-        self.entries.as_ref()?.time.first().copied()
+    /// The distinct entry times, in increasing order; empty unless entry is late.
+    pub fn entry_times(&self) -> &[f64] {
+        self.entries.as_ref().map_or(&[], |entries| &entries.time)
     }
 
     /// The number with entry < `time` ≤ exit; at the earliest entry time, those entering then.

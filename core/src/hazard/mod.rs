@@ -52,7 +52,7 @@ pub enum HazardError {
 
 /// The stretch of time that `curve` has watched.
 fn watched(curve: &Curve) -> RangeInclusive<f64> {
-    let first_entry = curve.first_entry().unwrap_or(curve.origin);
+    let first_entry = curve.entry_times().first().unwrap_or(&curve.origin);
     first_entry.max(curve.origin)..=curve.last_time()
 }
 
