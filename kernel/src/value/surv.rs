@@ -27,6 +27,30 @@ pub enum Censoring {
 }
 
 impl Surv {
+    /// `status` is 1 for an event and 0 for a censoring.
+    pub fn right_censored(time: Numbers, status: Numbers) -> Self {
+        Self {
+            censoring: Censoring::Right,
+            entry: None,
+            time,
+            upper: None,
+            status,
+            states: None,
+        }
+    }
+
+    /// R's name for the kind of response.
+    pub fn type_name(&self) -> &'static str {
+        match (self.censoring, &self.entry, &self.states) {
+            (Censoring::Left, ..) => "left",
+            (Censoring::Interval, ..) => "interval",
+            (Censoring::Right, None, None) => "right",
+            (Censoring::Right, Some(_), None) => "counting",
+            (Censoring::Right, None, Some(_)) => "mright",
+            (Censoring::Right, Some(_), Some(_)) => "mcounting",
+        }
+    }
+
     pub fn len(&self) -> usize {
         self.time.len()
     }
