@@ -129,6 +129,19 @@ impl Symmetric {
         Self::from_fn(self.size, |i, j| dot(&halves[i], self.row(j)))
     }
 
+    /// The product TAT′, where `map` multiplies a vector by T: the variance of a linear map.
+    pub fn transformed(&self, map: impl Fn(&[f64]) -> Vec<f64>) -> Self {
+        let half: Vec<_> = (0..self.size).map(|i| map(self.row(i))).collect();
+        let mut product = Self::zeros(half.first().map_or(0, Vec::len));
+        for j in 0..product.size {
+            let column: Vec<_> = half.iter().map(|row| row[j]).collect();
+            for (i, value) in map(&column).into_iter().enumerate().skip(j) {
+                product.set(i, j, value);
+            }
+        }
+        product
+    }
+
     /// Marks each column that is a linear combination of the columns before it.
     pub fn aliased(&self) -> Vec<bool> {
         Factor::semidefinite(self).dropped()

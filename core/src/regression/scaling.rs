@@ -70,18 +70,7 @@ impl Scaling {
 
     /// The variance of [`Self::to_original`]'s result.
     pub fn variance_to_original(&self, internal: &Symmetric) -> Symmetric {
-        let size = internal.size();
-        let half: Vec<_> = (0..size)
-            .map(|i| self.to_original(internal.row(i)))
-            .collect();
-        let mut original = Symmetric::zeros(size);
-        for j in 0..size {
-            let column: Vec<_> = half.iter().map(|row| row[j]).collect();
-            for (i, value) in self.to_original(&column).into_iter().enumerate().skip(j) {
-                original.set(i, j, value);
-            }
-        }
-        original
+        internal.transformed(|row| self.to_original(row))
     }
 
     /// The direction in which the original coefficients run to infinity; 0 for finite ones.
