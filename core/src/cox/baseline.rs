@@ -1,0 +1,278 @@
+//! The baseline hazard, and the curves that it predicts.
+
+use std::ops::Range;
+
+use super::range_sums::RangeSums;
+use super::sums::RiskSums;
+use super::{CoxError, CoxFit, Ties};
+use crate::curve::{Curve, Estimates, Interval};
+use crate::follow_up::check_length;
+use crate::progress::{Cancelled, Progress};
+use crate::risk_set::RiskTable;
+
+/// Halvings that fix a number between 0 and 1 to the precision of arithmetic.
+const BISECTIONS: usize = 55;
+
+/// Choices for [`CoxFit::baseline`].
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct BaselineOptions {
+    /// The treatment of tied events; the fit's own by default. Exact ties use Breslow's.
+    pub ties: Option<Ties>,
+    /// Whether survival is Kalbfleisch and Prentice's product, which is Kaplan-Meier's when
+    /// there are no covariates, in place of exp(−H).
+    pub product_limit: bool,
+}
+
+/// A stretch of time (from, to] spent in one stratum with fixed covariates.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Exposure<'a> {
+    /// A value for each column of the model.
+    pub covariates: &'a [f64],
+    /// The offset, on the scale on which it was given to the fit.
+    pub offset: f64,
+    /// The stratum; 0 if the model has none.
+    pub stratum: usize,
+    /// When the stretch begins.
+    pub from: f64,
+    /// When it ends.
+    pub to: f64,
+}
+
+impl<'a> Exposure<'a> {
+    /// All of time in the first stratum, with no offset.
+    pub fn new(covariates: &'a [f64]) -> Self {
+        Self {
+            covariates,
+            offset: 0.0,
+            stratum: 0,
+            from: f64::NEG_INFINITY,
+            to: f64::INFINITY,
+        }
+    }
+}
+
+/// The cumulative hazard over an [`Exposure`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Expected {
+    /// The number of events expected.
+    pub events: f64,
+    /// Its standard error.
+    pub error: f64,
+}
+
+/// The estimated baseline hazard of each stratum, with what its variance needs.
+///
+/// H(t | x) = r Σ dH₀, with r = exp(xβ) and dH₀ = d/S₀ (Breslow). Its variance is
+/// r² Σ d/S₀² + q′Vq, where q = r Σ (x − x̄) dH₀.
+#[derive(Debug)]
+pub struct Baseline<'a> {
+    fit: &'a CoxFit,
+    hazard: RangeSums,
+    variance: RangeSums,
+    mean_hazards: Vec<RangeSums>,
+    /// −ln of the chance of outlasting each event time, for the product limit.
+    product_steps: Option<RangeSums>,
+    tables: Vec<RiskTable>,
+}
+
+impl CoxFit {
+    /// Estimates the baseline hazard.
+    pub fn baseline(
+        &self,
+        options: BaselineOptions,
+        progress: &dyn Progress,
+    ) -> Result<Baseline<'_>, Cancelled> {
+        let efron = options.ties.unwrap_or(self.sample.ties) == Ties::Efron;
+        let sums = self.sample.sums(
+            &self.beta,
+            if efron { Ties::Efron } else { Ties::Breslow },
+            progress,
+        )?;
+        let timeline = &self.sample.timeline;
+        let steps = |step: &dyn Fn(usize) -> f64| {
+            RangeSums::new((0..timeline.times.len()).map(step).collect(), timeline)
+        };
+        Ok(Baseline {
+            fit: self,
+            hazard: sums.hazard(None).passing,
+            variance: steps(&|index| sums.tie_sums(index).squared[0] / sums.total(index).powi(2)),
+            mean_hazards: sums.mean_hazards(progress)?,
+            product_steps: options
+                .product_limit
+                .then(|| steps(&|index| product_step(&sums, index))),
+            tables: self
+                .sample
+                .sets
+                .strata()
+                .map(|stratum| stratum.table())
+                .collect(),
+        })
+    }
+}
+
+/// −ln α, where α solves Σ w r / (1 − αʳ) = S₀ over the time's events.
+fn product_step(sums: &RiskSums<'_>, index: usize) -> f64 {
+    let events = sums.data.timeline.times[index].events();
+    let (total, share) = (
+        sums.total(index),
+        sums.event_total(index) / sums.total(index),
+    );
+    let score = |position: usize| sums.risk[position] / sums.data.weight(position);
+    if share >= 1.0 - 1e-12 {
+        return f64::INFINITY;
+    }
+    // With equal scores r the root is −ln(1 − share)/r, so the extreme scores enclose it.
+    let bounds = events
+        .clone()
+        .map(|position| -(-share).ln_1p() / score(position));
+    let (mut low, mut high) = bounds.fold((f64::INFINITY, 0.0_f64), |(low, high), bound| {
+        (low.min(bound), high.max(bound))
+    });
+    for _ in 0..if low < high { BISECTIONS } else { 0 } {
+        let middle = (low * high).sqrt();
+        let term = |position| sums.risk[position] / -(-middle * score(position)).exp_m1();
+        if events.clone().map(term).sum::<f64>() > total {
+            low = middle
+        } else {
+            high = middle
+        }
+    }
+    low
+}
+
+/// What a subject has gathered so far.
+#[derive(Clone)]
+struct Gathered {
+    hazard: f64,
+    product: f64,
+    variance: f64,
+    /// The derivative of the hazard in the coefficients.
+    slope: Vec<f64>,
+}
+
+impl Baseline<'_> {
+    /// The cumulative hazard over one stretch of time.
+    ///
+    /// # Errors
+    /// A wrong number of covariates, or a stratum that the model does not have.
+    pub fn expected(&self, exposure: &Exposure<'_>) -> Result<Expected, CoxError> {
+        let mut gathered = self.nothing();
+        self.gather(&mut gathered, exposure, self.event_times(exposure)?);
+        Ok(Expected {
+            events: gathered.hazard,
+            error: self.error(&gathered),
+        })
+    }
+
+    /// The survival curve of a subject who goes through `path`, with a line for each exit time.
+    ///
+    /// Each stretch after the first is moved in time to begin where the one before it ended.
+    ///
+    /// # Errors
+    /// A wrong number of covariates, a stratum that the model does not have, or cancellation.
+    pub fn curve(
+        &self,
+        path: &[Exposure<'_>],
+        interval: Interval,
+        progress: &dyn Progress,
+    ) -> Result<Curve, CoxError> {
+        let (mut table, mut estimates) = (RiskTable::default(), Estimates::default());
+        let mut gathered = self.nothing();
+        let (mut shift, mut reached, mut error) = (0.0, None, 0.0);
+        for exposure in path {
+            let mut indices = self.event_times(exposure)?;
+            shift += reached.map_or(0.0, |reached| reached - exposure.from);
+            reached = Some(exposure.to);
+            let source = &self.tables[exposure.stratum];
+            for line in self.within(exposure, &source.time, |time| *time) {
+                progress.check()?;
+                if let Some(index) = (source.events[line] > 0.0)
+                    .then(|| indices.next())
+                    .flatten()
+                {
+                    self.gather(&mut gathered, exposure, index..index + 1);
+                    error = self.error(&gathered);
+                }
+                table.time.push(source.time[line] + shift);
+                table.at_risk.push(source.at_risk[line]);
+                table.events.push(source.events[line]);
+                table.censored.push(source.censored[line]);
+                estimates.cumulative_hazard.push(gathered.hazard);
+                estimates.hazard_error.push(error);
+                if self.product_steps.is_some() {
+                    estimates.survival.push((-gathered.product).exp());
+                }
+            }
+        }
+        let mut curve = Curve::from_estimates(table, estimates, interval)?;
+        if let [only] = path
+            && let Some(stratum) = self.fit.sample.sets.strata().nth(only.stratum)
+        {
+            curve.records = stratum.positions().len();
+        }
+        Ok(curve)
+    }
+
+    fn nothing(&self) -> Gathered {
+        Gathered {
+            hazard: 0.0,
+            product: 0.0,
+            variance: 0.0,
+            slope: vec![0.0; self.mean_hazards.len()],
+        }
+    }
+
+    /// The indices of the event times within an exposure.
+    fn event_times(&self, exposure: &Exposure<'_>) -> Result<Range<usize>, CoxError> {
+        check_length(
+            "covariates",
+            exposure.covariates.len(),
+            self.mean_hazards.len(),
+        )?;
+        let timeline = &self.fit.sample.timeline;
+        let stratum = timeline
+            .strata
+            .get(exposure.stratum)
+            .ok_or(CoxError::OutOfRange)?;
+        let run = self.within(exposure, &timeline.times[stratum.clone()], |time| time.time);
+        Ok(stratum.start + run.start..stratum.start + run.end)
+    }
+
+    fn within<T>(
+        &self,
+        exposure: &Exposure<'_>,
+        sorted: &[T],
+        time: impl Fn(&T) -> f64,
+    ) -> Range<usize> {
+        let gap = self.fit.sample.sets.tolerance().gap();
+        let through = |bound: f64| sorted.partition_point(|item| time(item) <= bound + gap);
+        through(exposure.from)..through(exposure.to)
+    }
+
+    fn gather(&self, gathered: &mut Gathered, exposure: &Exposure<'_>, run: Range<usize>) {
+        let sample = &self.fit.sample;
+        let predictor = self.fit.standardised_predictor(exposure.covariates);
+        let risk = (predictor + exposure.offset - sample.mean_offset).exp();
+        let hazard = self.hazard.over(run.clone());
+        gathered.hazard += risk * hazard;
+        gathered.variance += risk * risk * self.variance.over(run.clone());
+        if let Some(steps) = &self.product_steps {
+            gathered.product += run
+                .clone()
+                .map(|index| risk * steps.value(index))
+                .sum::<f64>();
+        }
+        let scaling = sample.x.scaling();
+        for (j, slope) in gathered.slope.iter_mut().enumerate() {
+            let centre = scaling.scales[j] * self.mean_hazards[j].over(run.clone());
+            *slope += risk * ((exposure.covariates[j] - scaling.centres[j]) * hazard - centre);
+        }
+    }
+
+    fn error(&self, gathered: &Gathered) -> f64 {
+        (gathered.variance + self.fit.variance.quadratic_form(&gathered.slope)).sqrt()
+    }
+}
