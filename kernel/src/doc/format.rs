@@ -119,6 +119,23 @@ pub fn exponent(value: f64, digits: u8) -> i32 {
     power.and_then(Result::ok).unwrap_or(0)
 }
 
+/// The round step (1, 2 or 5 times a power of ten) nearest to `span / count`.
+pub fn round_step(span: f64, count: f64) -> f64 {
+    let rough = span / count;
+    let power = power_of_ten(exponent(rough, 15));
+    match rough / power {
+        ratio if ratio < 1.5 => power,
+        ratio if ratio < 3.2 => 2.0 * power,
+        ratio if ratio < 7.1 => 5.0 * power,
+        _ => 10.0 * power,
+    }
+}
+
+/// Parsed, since `powi` may differ in the last place from one machine to another.
+pub fn power_of_ten(power: i32) -> f64 {
+    format!("1e{power}").parse().unwrap_or(1.0)
+}
+
 fn significant(value: f64, digits: u8) -> String {
     let power = exponent(value, digits);
     if power < SMALLEST_FIXED_EXPONENT || value.abs() >= LARGEST_FIXED {

@@ -17,7 +17,7 @@ mod show;
 pub mod subscript;
 
 pub use call::Call;
-pub use canvas::Canvas;
+pub use canvas::{Canvas, ChartFile, Device, Grid};
 pub use command::{Command, Need, Param};
 pub use interpreter::{Host, Interpreter, Workspace};
 pub use library::{Library, Outside, Topic};

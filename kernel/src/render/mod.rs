@@ -16,6 +16,7 @@ mod tests;
 use base64::Engine;
 use serde_json::{Map, Value, json};
 
+use crate::doc::chart::FileFormat;
 use crate::doc::{Block, Chart, Document};
 use chart::Figure;
 
@@ -46,8 +47,6 @@ pub fn bundles(document: &Document) -> Vec<Bundle> {
     .collect()
 }
 
-pub use crate::doc::chart::FileFormat;
-
 /// The contents of a chart's file. Sizes are in CSS pixels, 96 to the inch; without one, the
 /// chart takes its natural size.
 pub fn chart_file(
@@ -59,7 +58,7 @@ pub fn chart_file(
     let figure = Figure::new(chart, width, height);
     figure.check_size()?;
     match format {
-        FileFormat::Png => figure.png(),
+        FileFormat::Png { density } => figure.png(density),
         FileFormat::Svg => Ok(figure.svg().into_bytes()),
         FileFormat::Pdf => figure.pdf(),
         FileFormat::Html => {
@@ -86,7 +85,7 @@ fn chart_bundle(chart: &Chart, figure: &Figure) -> Bundle {
     bundle.insert(PLOTLY_TYPE, live.figure);
     bundle.insert(CHART_TYPE, live.marker);
     let mut description = plain::chart(chart);
-    match figure.png() {
+    match figure.png(FileFormat::SCREEN_DENSITY) {
         Ok(png) => {
             let encoded = base64::engine::general_purpose::STANDARD.encode(png);
             bundle.insert("image/png", encoded);

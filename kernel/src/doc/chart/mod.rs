@@ -1,6 +1,7 @@
 //! Charts in data coordinates. Ranges, ticks, thinning and layout are left to the renderers.
 
 mod axis;
+mod extent;
 mod layer;
 mod style;
 
@@ -22,12 +23,20 @@ pub struct Chart {
     pub last_line: Option<usize>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum FileFormat {
-    Png,
+    /// `density` is the number of image pixels to a CSS pixel.
+    Png {
+        density: f64,
+    },
     Svg,
     Pdf,
     Html,
+}
+
+impl FileFormat {
+    /// Keeps an image sharp on dense screens and on paper.
+    pub const SCREEN_DENSITY: f64 = 2.0;
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -70,7 +70,7 @@ impl<'a> Rows<'a> {
         let last = times().fold(f64::NEG_INFINITY, f64::max);
         let resolution = is_long.then(|| {
             let finest = (last - first) / MOST_ON_A_CURVE as f64;
-            ticks::power_of_ten(format::exponent(finest, 15) + 1)
+            format::power_of_ten(format::exponent(finest, 15) + 1)
         });
         let numbers = |values: &[f64]| values.iter().copied().map(json_number).collect::<Value>();
         let rows = sources().zip(first_trace..).map(|(row, trace)| {

@@ -56,7 +56,7 @@ fn class_bounds(values: &[f64], log: bool) -> Vec<Tick> {
     }
     let mut bounds = match log {
         true => ticks::logarithmic(low, high, 6.0),
-        false => ticks::linear(low, high, ticks::round_step(high - low, 6.0)),
+        false => ticks::linear(low, high, format::round_step(high - low, 6.0)),
     };
     bounds.retain(|bound| bound.at > low);
     bounds

@@ -1,14 +1,13 @@
 //! PNG and PDF, both from the SVG.
 
-use resvg::tiny_skia::{Pixmap, Transform};
+use resvg::tiny_skia::{Color, Pixmap, Transform};
 use resvg::usvg::{Options, Tree};
 use rustc_hash::FxHashMap;
 
 use super::Figure;
 use crate::render::font;
 
-/// Image pixels for each CSS pixel, so that the image stays sharp on dense screens and on paper.
-const DENSITY: f64 = 2.0;
+const MOST_PIXELS: f64 = 1e8;
 const CSS_PIXELS_PER_INCH: f64 = 96.0;
 
 impl Figure<'_> {
@@ -28,20 +27,24 @@ impl Figure<'_> {
             .map_err(|error| error.to_string())
     }
 
-    pub fn png(&self) -> Result<Vec<u8>, String> {
+    pub fn png(&self, density: f64) -> Result<Vec<u8>, String> {
         self.check_size()?;
-        let (width, height) = (
-            (DENSITY * self.width) as u32,
-            (DENSITY * self.height) as u32,
-        );
-        let runs = rasterise(&self.tree()?, width, height).ok_or("the chart has no area")?;
+        let [width, height] = [self.width, self.height].map(|side| (density * side).round());
+        if width * height > MOST_PIXELS {
+            return Err(format!(
+                "{width} by {height} pixels is too large for an image"
+            ));
+        }
+        let (width, height) = (width as u32, height as u32);
+        let runs =
+            rasterise(&self.tree()?, width, height, density).ok_or("the chart has no area")?;
         let palette = Palette::new(&runs);
         let mut pixels = Vec::with_capacity(width as usize * height as usize);
         for run in &runs {
             let index = palette.index_of.get(&run.colour).copied().unwrap_or(0);
             pixels.resize(pixels.len() + run.length as usize, index);
         }
-        encode(&pixels, &palette, width, height).map_err(|error| error.to_string())
+        encode(&pixels, &palette, width, height, density).map_err(|error| error.to_string())
     }
 }
 
@@ -54,13 +57,14 @@ struct Run {
 }
 
 /// Draws in strips, because clipping takes several buffers of the size being drawn.
-fn rasterise(tree: &Tree, width: u32, height: u32) -> Option<Vec<Run>> {
+fn rasterise(tree: &Tree, width: u32, height: u32, density: f64) -> Option<Vec<Run>> {
     const STRIP: u32 = 256;
     let mut runs = Vec::new();
     for top in (0..height).step_by(STRIP as usize) {
         let mut strip = Pixmap::new(width, STRIP.min(height - top))?;
-        let scale = DENSITY as f32;
+        let scale = density as f32;
         let transform = Transform::from_row(scale, 0.0, 0.0, scale, 0.0, -(top as f32));
+        strip.fill(Color::WHITE);
         resvg::render(tree, transform, &mut strip.as_mut());
         let mut rest = strip.data();
         while let [red, green, blue, ..] = *rest {
@@ -144,6 +148,7 @@ fn encode(
     palette: &Palette,
     width: u32,
     height: u32,
+    density: f64,
 ) -> Result<Vec<u8>, png::EncodingError> {
     let mut file = Vec::new();
     let mut encoder = png::Encoder::new(&mut file, width, height);
@@ -151,7 +156,7 @@ fn encode(
     encoder.set_palette(palette.colours.concat());
     encoder.set_filter(png::FilterType::NoFilter);
     encoder.set_compression(png::Compression::Default);
-    let per_metre = (DENSITY * CSS_PIXELS_PER_INCH / 0.0254).round() as u32;
+    let per_metre = (density * CSS_PIXELS_PER_INCH / 0.0254).round() as u32;
     encoder.set_pixel_dims(Some(png::PixelDimensions {
         xppu: per_metre,
         yppu: per_metre,

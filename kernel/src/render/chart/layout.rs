@@ -204,10 +204,10 @@ impl<'a> Figure<'a> {
             frame_width = plot.frame.width.max(least).ceil();
         }
         self.width = match is_width_fixed {
-            true => width.round(),
+            true => width,
             false => sides + columns as f64 * frame_width,
         };
-        self.height = height.unwrap_or(top).round().max(1.0);
+        self.height = height.unwrap_or(top).max(1.0);
     }
 
     /// The least width at which nothing collides.
@@ -233,7 +233,7 @@ impl<'a> Figure<'a> {
     }
 
     pub fn check_size(&self) -> Result<(), String> {
-        let (width, height) = (self.width, self.height);
+        let (width, height) = (self.width.round(), self.height.round());
         if width.max(height) > LARGEST_SIDE {
             return Err(format!(
                 "{width} by {height} pixels is too large; the limit is {LARGEST_SIDE} a side"

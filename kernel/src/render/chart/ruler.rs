@@ -20,67 +20,6 @@ pub struct Ruler {
     pub slanted: bool,
 }
 
-/// The least and greatest places seen along an axis.
-struct Extent {
-    log: bool,
-    low: f64,
-    high: f64,
-}
-
-impl Extent {
-    fn include(&mut self, values: impl IntoIterator<Item = f64>) {
-        for value in values {
-            if value.is_finite() && (value > 0.0 || !self.log) {
-                self.low = self.low.min(value.max(-LARGEST));
-                self.high = self.high.max(value.min(LARGEST));
-            }
-        }
-    }
-
-    fn include_mark(&mut self, mark: &Mark, along: Direction) {
-        let horizontal = along == Direction::Horizontal;
-        match mark {
-            Mark::Line { x, y }
-            | Mark::Steps { x, y }
-            | Mark::CensorTicks { x, y }
-            | Mark::Points { x, y }
-            | Mark::Polygon { x, y }
-            | Mark::Text { x, y, .. } => {
-                self.include(if horizontal { x } else { y }.iter().copied())
-            }
-            Mark::Band { x, .. } | Mark::Area { x, .. } if horizontal => {
-                self.include(x.iter().copied());
-            }
-            Mark::ErrorBars { direction, at, .. } if *direction != along => {
-                self.include(at.iter().copied());
-            }
-            Mark::Band { lower, upper, .. }
-            | Mark::Area { lower, upper, .. }
-            | Mark::ErrorBars { lower, upper, .. } => {
-                self.include(lower.iter().chain(upper).copied());
-            }
-            Mark::Segments(segments) => self.include(segments.iter().flat_map(|each| {
-                if horizontal {
-                    [each.x0, each.x1]
-                } else {
-                    [each.y0, each.y1]
-                }
-            })),
-            Mark::Rectangles(cells) | Mark::HeatMap { cells, .. } => {
-                self.include(cells.iter().flat_map(|each| {
-                    if horizontal {
-                        [each.left, each.right]
-                    } else {
-                        [each.bottom, each.top]
-                    }
-                }));
-            }
-            Mark::Rule { direction, at } if *direction != along => self.include([*at]),
-            Mark::Rule { .. } | Mark::Slope { .. } => {}
-        }
-    }
-}
-
 impl Ruler {
     pub fn new(panel: &Panel, along: Direction) -> Self {
         let horizontal = along == Direction::Horizontal;
@@ -98,25 +37,22 @@ impl Ruler {
             return ruler;
         }
 
-        let mut extent = Extent {
-            log: ruler.is_log(),
-            low: f64::INFINITY,
-            high: f64::NEG_INFINITY,
-        };
-        for layer in panel.layers.iter().filter(|layer| layer.sets_range) {
-            extent.include_mark(&layer.mark, along);
-        }
-        let callouts = panel.callouts.iter();
-        extent.include(callouts.map(|each| if horizontal { each.x } else { each.y }));
-        ruler.set_range(axis, &extent, is_filled_to_the_edge(panel, along));
+        ruler.set_range(
+            axis,
+            panel.extent(along),
+            is_filled_to_the_edge(panel, along),
+        );
         ruler
     }
 
-    fn set_range(&mut self, axis: &Axis, extent: &Extent, flush: bool) {
+    fn set_range(&mut self, axis: &Axis, extent: Option<[f64; 2]>, flush: bool) {
         let usable = |value: f64| Some(self.place(value)).filter(|place| place.abs() <= LARGEST);
         let (from, to) = (axis.from.and_then(usable), axis.to.and_then(usable));
-        let low = usable(extent.low).or(from).or(to).unwrap_or(0.0);
-        let high = usable(extent.high).unwrap_or(low + 1.0);
+        let [low, high] = extent
+            .unwrap_or([f64::NAN; 2])
+            .map(|end| end.clamp(-LARGEST, LARGEST));
+        let low = usable(low).or(from).or(to).unwrap_or(0.0);
+        let high = usable(high).unwrap_or(low + 1.0);
         let mut start = from.unwrap_or(low.min(to.unwrap_or(low)));
         let mut end = to.unwrap_or(high.max(start));
         if (end - start).abs() <= 1e-12 * start.abs() + 1.0 / LARGEST {
@@ -220,7 +156,7 @@ impl Ruler {
             (_, Scale::Log, _) => ticks::logarithmic(low, high, count),
             (_, Scale::Date, _) => ticks::dates(low, high, count),
             (_, _, Some(step)) => ticks::linear(low, high, step),
-            _ => ticks::linear(low, high, ticks::round_step(high - low, count)),
+            _ => ticks::linear(low, high, format::round_step(high - low, count)),
         };
         chosen.retain(|tick| (-1e-9..=1.0 + 1e-9).contains(&self.fraction(tick.at)));
         for tick in &mut chosen {
@@ -232,7 +168,8 @@ impl Ruler {
         if horizontal {
             let side_by_side = self.widest_label() + 6.0;
             let is_crowded = side_by_side * self.ticks.len() as f64 > length;
-            self.slanted = is_crowded && matches!(self.scale, Scale::Category(_));
+            self.slanted =
+                is_crowded && (axis.ticks.is_some() || matches!(self.scale, Scale::Category(_)));
             needed = if self.slanted {
                 1.3 * needed
             } else {

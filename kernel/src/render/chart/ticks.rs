@@ -2,24 +2,8 @@
 
 use chrono::{Datelike, NaiveDate};
 
-use crate::doc::{Tick, format};
-
-/// The round step (1, 2 or 5 times a power of ten) nearest to `span / count`.
-pub fn round_step(span: f64, count: f64) -> f64 {
-    let rough = span / count;
-    let power = power_of_ten(format::exponent(rough, 15));
-    match rough / power {
-        ratio if ratio < 1.5 => power,
-        ratio if ratio < 3.2 => 2.0 * power,
-        ratio if ratio < 7.1 => 5.0 * power,
-        _ => 10.0 * power,
-    }
-}
-
-/// Parsed, since `powi` may differ in the last place from one machine to another.
-pub fn power_of_ten(power: i32) -> f64 {
-    format!("1e{power}").parse().unwrap_or(1.0)
-}
+use crate::doc::Tick;
+use crate::doc::format::{self, power_of_ten, round_step};
 
 /// The multiples of `step` from `low` to `high`, free of rounding error.
 pub fn multiples(low: f64, high: f64, step: f64) -> Vec<f64> {

@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 
 use super::drawing::Paint;
 use super::ruler::Ruler;
-use super::{Figure, Plot, ticks};
+use super::{Figure, Plot};
 use crate::doc::{Colour, Scale, format};
 use crate::render::font::Font;
 use crate::render::table_data::json_number;
@@ -151,7 +151,7 @@ impl Ruler {
     /// Values for a trace, with no more digits than a thousandfold zoom could show.
     fn plotly_values(&self, values: impl Iterator<Item = f64>) -> Vec<Value> {
         let span = format::exponent((self.end - self.start).abs(), 1);
-        let per_unit = ticks::power_of_ten((6 - span).clamp(0, 300));
+        let per_unit = format::power_of_ten((6 - span).clamp(0, 300));
         let values = values.map(|value| match self.scale {
             Scale::Date => self.plotly_place(value),
             Scale::Log => format!("{value:.6e}").parse().unwrap_or(value),
