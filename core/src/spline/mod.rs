@@ -47,6 +47,9 @@ pub enum SplineError {
         /// The number of distinct values in the data.
         distinct: usize,
     },
+    /// A polynomial's recurrence stops before its degree.
+    #[error("the recurrence has too few terms for the degree")]
+    ShortRecurrence,
     /// A P-spline needs at least three intervals.
     #[error("a P-spline needs at least 3 intervals")]
     TooFewIntervals,

@@ -47,6 +47,41 @@ impl OrthogonalPolynomial {
         }
         Ok(Self { constant, steps })
     }
+
+    /// The basis up to `degree` that has these [`centres`](Self::centres) and
+    /// [`squared_norms`](Self::squared_norms).
+    pub fn from_recurrence(
+        centres: &[f64],
+        squared_norms: &[f64],
+        degree: usize,
+    ) -> Result<Self, SplineError> {
+        check_degree(degree)?;
+        if centres.len() < degree || squared_norms.len() < degree + 2 {
+            return Err(SplineError::ShortRecurrence);
+        }
+        let step = |k: usize| Step {
+            centre: centres[k],
+            length: (squared_norms[k + 2] / squared_norms[k + 1]).sqrt(),
+        };
+        Ok(Self {
+            constant: squared_norms[1].sqrt().recip(),
+            steps: (0..degree).map(step).collect(),
+        })
+    }
+
+    /// The aₖ of the recurrence.
+    pub fn centres(&self) -> Vec<f64> {
+        self.steps.iter().map(|step| step.centre).collect()
+    }
+
+    /// 1, then the sum of squares over the data of each monic polynomial, from degree 0.
+    pub fn squared_norms(&self) -> Vec<f64> {
+        let mut norms = vec![1.0, self.constant.powi(-2)];
+        for (k, step) in self.steps.iter().enumerate() {
+            norms.push(norms[k + 1] * step.length * step.length);
+        }
+        norms
+    }
 }
 
 impl Basis for OrthogonalPolynomial {
