@@ -2,7 +2,6 @@
 
 use rayon::prelude::*;
 
-use super::lookup::Entries;
 use super::{Curve, CurveError, Estimates, Gap, Interval, robust};
 use crate::follow_up::{FollowUp, Groups, Subset, Tolerance, check_length};
 use crate::progress::{Progress, Unwatched};
@@ -161,9 +160,8 @@ pub fn fit_curves(
         }
         let mut curve = Curve::assemble(table, estimates, options.interval, sets.tolerance());
         curve.records = stratum.positions().len();
-        curve.entries = Entries::of(&stratum, sets.weights());
         (curve.robust, curve.gap) = (robust, gap);
-        Ok(curve)
+        Ok(curve.with_entries(&stratum))
     };
     if sets.tie_count() < PARALLEL_LINES {
         return sets.strata().map(fit).collect();

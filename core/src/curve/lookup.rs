@@ -1,6 +1,6 @@
 //! Reading a curve at any time.
 
-use super::Curve;
+use super::{Curve, Interval, IntervalScale, Limits};
 use crate::risk_set::Stratum;
 
 /// A curve's values at one time.
@@ -30,6 +30,24 @@ impl Point {
         cumulative_hazard: 0.0,
         hazard_error: 0.0,
     };
+
+    /// The limits of H(t): H ± z × its error if `interval` is plain, and otherwise
+    /// H × exp(±z × its error / H).
+    pub fn hazard_limits(self, interval: Interval) -> Limits {
+        let hazard = self.cumulative_hazard;
+        let margin = interval.critical_value() * self.hazard_error;
+        let (lower, upper) = match interval.scale() {
+            IntervalScale::None => (f64::NAN, f64::NAN),
+            IntervalScale::Plain => (hazard - margin, hazard + margin),
+            _ if hazard == 0.0 => (0.0, margin),
+            _ => (
+                hazard * (-margin / hazard).exp(),
+                hazard * (margin / hazard).exp(),
+            ),
+        };
+        let lower = if lower < 0.0 { 0.0 } else { lower };
+        Limits { lower, upper }
+    }
 }
 
 /// The distinct entry times, and the weight that has entered by each.
@@ -40,7 +58,8 @@ pub(super) struct Entries {
 }
 
 impl Entries {
-    pub(super) fn of(stratum: &Stratum<'_>, weights: Option<&[f64]>) -> Option<Self> {
+    fn of(stratum: &Stratum<'_>) -> Option<Self> {
+        let weights = stratum.weights();
         let mut entries = Self::default();
         let mut entered = 0.0;
         for (&time, &position) in stratum.entry_times().iter().zip(stratum.entry_order()) {
@@ -62,6 +81,13 @@ impl Entries {
 }
 
 impl Curve {
+    /// Remembers the entry times of the stratum behind the curve, for [`Curve::at_risk_at`].
+    #[must_use]
+    pub fn with_entries(mut self, stratum: &Stratum<'_>) -> Self {
+        self.entries = Entries::of(stratum);
+        self
+    }
+
     /// The number of lines at or before `time`, allowing for rounding.
     pub fn lines_through(&self, time: f64) -> usize {
         let latest = time + self.tolerance.gap();

@@ -146,6 +146,11 @@ impl<'a> Stratum<'a> {
         self.first_tie..self.end_tie
     }
 
+    /// The weights of all strata, by position.
+    pub(crate) fn weights(&self) -> Option<&'a [f64]> {
+        self.sets.weights()
+    }
+
     /// Its distinct exit times, in increasing order.
     pub fn times(&self) -> &'a [f64] {
         &self.sets.times[self.tie_indices()]

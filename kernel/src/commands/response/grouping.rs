@@ -9,6 +9,9 @@ use crate::model::{ModelFrame, Role};
 use crate::syntax::quote_text;
 use crate::value::{Groups, Kind, NOWHERE, Text, Value, Vector, names};
 
+/// A numeric column with more values than this is probably a measurement.
+const MOST_NUMERIC_GROUPS: usize = 20;
+
 pub const COMMANDS: &[Command] = &[Command::new("strata", strata)
     .params(&[
         Param::dots("The columns whose combinations are the strata."),
@@ -48,6 +51,54 @@ impl Grouping {
             columns.push((variable.label.clone(), column));
         }
         Ok((!columns.is_empty()).then(|| Self::new(&columns, true, ", ")))
+    }
+
+    /// As [`of`](Self::of), for groups that are set side by side. It refuses interactions, and
+    /// warns of columns that were probably not meant as groups.
+    pub fn for_comparison(
+        call: &mut Call,
+        frame: &ModelFrame,
+        roles: &[Role],
+    ) -> Result<Option<Self>> {
+        if let Some(term) = frame
+            .terms
+            .terms
+            .iter()
+            .find(|term| term.variables.len() > 1)
+        {
+            return Err(call
+                .error(
+                    "formula",
+                    format!(
+                        "`{}` forms groups, so `{}` cannot be an interaction",
+                        call.name(),
+                        term.label
+                    ),
+                )
+                .hint(format!(
+                    "write {} for a group for each combination",
+                    term.label.replace(':', " + ")
+                )));
+        }
+        let Some(grouping) = Self::of(frame, roles)? else {
+            return Ok(None);
+        };
+        grouping.warn_of_lookalikes(call);
+        if let [(name, column)] = &grouping.values[..]
+            && column.is_numeric()
+            && grouping.count() > MOST_NUMERIC_GROUPS
+        {
+            call.notify(
+                Notice::note(format!(
+                    "each of the {} values of `{name}` is a group of its own",
+                    grouping.count()
+                ))
+                .hint(format!(
+                    "for a measurement, make bands with cut({name}, breaks), or use coxph()"
+                )),
+            );
+        }
+        Ok(Some(grouping))
     }
 
     fn new(columns: &[(String, &Vector)], with_names: bool, separator: &str) -> Self {

@@ -1,0 +1,405 @@
+//! `summary` of curves: their values at the event times, or at chosen ones.
+
+use std::rc::Rc;
+
+use atrisk_core::curve::{Curve, Point};
+
+use super::medians::{self, DIGITS, Horizon, Layout, MOST_ROWS, RMEAN, SCALE};
+use super::{Curves, Member, Source, numbers_or_na};
+use crate::diag::{Notice, Result};
+use crate::doc::{Cell, Document, NumberFormat, Row, Table, Text};
+use crate::eval::{Call, Command, Param};
+use crate::value::{Frame, Names, Numbers, Object, Value, Vector, ensure_room};
+
+/// Longer tables show the head and tail of each curve.
+const ROWS_SHOWN: usize = 80;
+const FEWEST_ROWS_EACH: usize = 12;
+const CURVES_SHOWN: usize = 40;
+
+pub const COMMANDS: &[Command] = &[
+    Command::new("summary", summary)
+        .on(&["survfit"])
+        .params(&[
+            Param::required("object", "Curves from `survfit`."),
+            Param::optional("times", "The times at which to read the curves; by default the event times."),
+            Param::default("censored", "FALSE", "Whether the censoring times get rows too."),
+            SCALE,
+            Param::default("extend", "FALSE", "Whether a curve's last value is carried on beyond its follow-up."),
+            RMEAN,
+            Param::default("data.frame", "FALSE", "Whether to give a data frame.").added(),
+        ])
+        .summary("Lists survival, with its standard error and limits, at each event time or at chosen times.")
+        .details(
+            "Events and censorings are counted since the row before. Beyond a curve's follow-up the row has \
+             `NA`, unless the curve has reached 0 or `extend = TRUE`.\n\n\
+             The fields are `time`, `n.risk`, `n.event`, `n.censor`, `surv`, `std.err`, `lower`, `upper`, \
+             `cumhaz`, `std.chaz` and `strata`. `table` has each curve's median and restricted mean.",
+        )
+        .example("fit <- survfit(Surv(time, status) ~ sex, data = lung)\nsummary(fit, times = c(180, 365, 730))"),
+    Command::new("print", print)
+        .on(&["summary.survfit"])
+        .params(&[Param::required("x", "A summary of curves."), DIGITS, MOST_ROWS])
+        .summary("Shows a summary of curves, with more digits or more rows.")
+        .example("print(summary(survfit(Surv(time, status) ~ x, data = aml)), digits = 5)"),
+    Command::new("as.data.frame", as_data_frame)
+        .also(&["tidy"])
+        .on(&["summary.survfit"])
+        .params(&[Param::required("x", "A summary of curves.")])
+        .summary("Gives a summary of curves as a data frame.")
+        .example("as.data.frame(summary(survfit(Surv(time, status) ~ x, data = aml), times = 20))"),
+];
+
+/// A curve at one time.
+#[derive(Clone, Copy, Debug)]
+struct Reading {
+    time: f64,
+    at_risk: f64,
+    events: f64,
+    censored: f64,
+    /// `None` beyond follow-up.
+    point: Option<Point>,
+}
+
+#[derive(Debug)]
+struct Summary {
+    curves: Rc<Curves>,
+    /// One list for each member.
+    readings: Vec<Vec<Reading>>,
+    layout: Layout,
+    shows_censored: bool,
+    is_extended: bool,
+}
+
+fn summary(call: &mut Call) -> Result<Value> {
+    let curves = Curves::argument(call, "object")?;
+    let layout = Layout {
+        scale: medians::scale_argument(call)?,
+        horizon: Horizon::from_call(call, &curves, true)?,
+        ..Layout::default()
+    };
+    let (with_censored, extend) = (call.get::<bool>("censored")?, call.get::<bool>("extend")?);
+    let times = sorted_times(call)?;
+    let each = curves.members.iter().map(|member| &*member.curve);
+    let readings = match &times {
+        Some(times) => {
+            ensure_room(
+                times.len() as f64 * curves.members.len() as f64,
+                size_of::<Reading>(),
+            )?;
+            let read = |curve| {
+                call.interp
+                    .check_interrupt()
+                    .map(|()| at_times(curve, times, extend))
+            };
+            each.clone().map(read).collect::<Result<_>>()?
+        }
+        None => each
+            .clone()
+            .map(|curve| at_own_times(curve, with_censored))
+            .collect(),
+    };
+    let last = times.as_ref().and_then(|times| times.last());
+    let summary = Summary {
+        is_extended: extend
+            && last.is_some_and(|&last| each.clone().any(|curve| !curve.is_known_at(last))),
+        shows_censored: with_censored || times.is_some(),
+        curves: Rc::clone(&curves),
+        readings,
+        layout,
+    };
+    match call.get("data.frame")? {
+        true => Ok(summary.frame()?.into()),
+        false => Ok(Value::object(summary)),
+    }
+}
+
+fn sorted_times(call: &mut Call) -> Result<Option<Vec<f64>>> {
+    let Some(times) = call.optional::<Numbers>("times")? else {
+        return Ok(None);
+    };
+    if times.is_empty() || times.iter().any(|time| time.is_nan()) {
+        return Err(call.error(
+            "times",
+            "`times` must be one or more numbers, none of them missing",
+        ));
+    }
+    let mut times = times.to_vec();
+    times.sort_by(f64::total_cmp);
+    Ok(Some(times))
+}
+
+fn at_own_times(curve: &Curve, with_censored: bool) -> Vec<Reading> {
+    let mut readings = Vec::new();
+    let mut censored = 0.0;
+    for (line, &time) in curve.time.iter().enumerate() {
+        censored += curve.censored[line];
+        if with_censored || curve.events[line] > 0.0 {
+            readings.push(Reading {
+                time,
+                at_risk: curve.at_risk[line],
+                events: curve.events[line],
+                censored: std::mem::take(&mut censored),
+                point: curve.line(line),
+            });
+        }
+    }
+    readings
+}
+
+fn at_times(curve: &Curve, times: &[f64], extend: bool) -> Vec<Reading> {
+    let mut counted = 0;
+    let reading = |&time: &f64| {
+        let through = curve.lines_through(time);
+        let lines = std::mem::replace(&mut counted, through)..through;
+        let total = |column: &[f64]| {
+            column[lines.clone()]
+                .iter()
+                .fold(0.0, |sum, count| sum + count)
+        };
+        Reading {
+            time,
+            at_risk: curve.at_risk_at(time),
+            events: total(&curve.events),
+            censored: total(&curve.censored),
+            point: (extend || curve.is_known_at(time)).then(|| curve.at(time)),
+        }
+    };
+    times.iter().map(reading).collect()
+}
+
+fn print(call: &mut Call) -> Result<Value> {
+    let summary: Rc<Summary> = call.object("x", "a summary of curves")?;
+    let layout = summary.layout.printed(call)?;
+    call.interp.display(&summary.table(&layout).into());
+    call.invisible(Value::Object(summary))
+}
+
+fn as_data_frame(call: &mut Call) -> Result<Value> {
+    Ok(call
+        .object::<Summary>("x", "a summary of curves")?
+        .frame()?
+        .into())
+}
+
+impl Summary {
+    /// The column `name` for the first `members` curves, if it is one with a value for each reading.
+    fn column(&self, name: &str, members: usize) -> Option<Vector> {
+        let readings = || self.readings.iter().take(members).flatten();
+        let estimates = |part: fn(Point) -> f64| {
+            numbers_or_na(readings().map(|reading| reading.point.map_or(f64::NAN, part)))
+        };
+        Some(match name {
+            "time" => readings()
+                .map(|reading| reading.time / self.layout.scale)
+                .collect(),
+            "n.risk" => readings().map(|reading| reading.at_risk).collect(),
+            "n.event" => readings().map(|reading| reading.events).collect(),
+            "n.censor" => readings().map(|reading| reading.censored).collect(),
+            "surv" => estimates(|point| point.survival),
+            "std.err" => estimates(|point| point.survival_error),
+            "cumhaz" => estimates(|point| point.cumulative_hazard),
+            "std.chaz" => estimates(|point| point.hazard_error),
+            "lower" => estimates(|point| point.lower),
+            "upper" => estimates(|point| point.upper),
+            _ => return None,
+        })
+    }
+
+    /// The curve of each reading, for as many curves as there are `levels`.
+    fn curve_factor(&self, levels: Names) -> Vector {
+        let each = self.readings.iter().take(levels.len()).enumerate();
+        let codes: Vec<usize> = each
+            .flat_map(|(code, readings)| readings.iter().map(move |_| code))
+            .collect();
+        Vector::factor(codes, levels)
+    }
+
+    fn frame(&self) -> Result<Frame> {
+        let column = |name| Some((name, self.column(name, usize::MAX)?.into()));
+        let columns = self.field_names().into_iter().filter_map(column);
+        let strata = self
+            .curves
+            .row_names()
+            .map(|names| ("strata", self.curve_factor(names).into()));
+        Frame::new(columns.chain(strata))
+    }
+
+    fn table(&self, layout: &Layout) -> Table {
+        let curves = &self.curves;
+        let has_counts = curves.source != Source::Intervals;
+        let limits = curves.limits_heading();
+        let headings = [
+            ("Time", true),
+            ("At risk", has_counts),
+            ("Events", has_counts),
+            ("Censored", has_counts && self.shows_censored),
+            (
+                if curves.recurrent {
+                    "Mean count"
+                } else {
+                    "Survival"
+                },
+                true,
+            ),
+            ("Std. error", curves.has_errors),
+            (&limits, curves.has_limits()),
+        ];
+        let shown = headings.map(|(_, shown)| shown);
+        let headings = headings
+            .into_iter()
+            .filter(|(_, shown)| *shown)
+            .map(|(heading, _)| heading);
+        let mut table = Table::new(&curves.caption, headings);
+        let rows_each = (ROWS_SHOWN / curves.members.len()).max(FEWEST_ROWS_EACH);
+        let mut hidden = 0;
+        for (index, (member, readings)) in curves.members.iter().zip(&self.readings).enumerate() {
+            if index >= CURVES_SHOWN && layout.most_rows.is_none() {
+                hidden += readings.len();
+                continue;
+            }
+            if readings.is_empty() {
+                table.push(Row::heading(format!("{}: no events", member.title())));
+            } else if let Some(label) = &member.label {
+                table.push(Row::heading(label).group(label));
+            }
+            let row = |index: usize| {
+                let cells = self
+                    .cells(member, &readings[index], layout)
+                    .into_iter()
+                    .zip(shown);
+                Row {
+                    group: member.label.clone(),
+                    ..Row::new(cells.filter(|(_, shown)| *shown).map(|(cell, _)| cell))
+                        .time(readings[index].time)
+                }
+            };
+            hidden += table.push_head_and_tail(
+                readings.len(),
+                layout.most_rows.unwrap_or(rows_each),
+                row,
+            );
+        }
+        table
+            .footnotes
+            .extend(curves.footnotes.iter().map(Text::from));
+        table
+            .footnotes
+            .extend(self.explanations().map(Text::with_code_spans));
+        table.footnotes.extend(medians::hidden_rows_note(hidden));
+        table
+    }
+
+    fn cells(&self, member: &Member, reading: &Reading, layout: &Layout) -> Vec<Cell> {
+        let mut cells = vec![Cell::exact(reading.time / layout.scale)];
+        cells.extend([reading.at_risk, reading.events, reading.censored].map(Cell::Count));
+        let Some(point) = reading.point else {
+            cells.extend(std::iter::repeat_n(Cell::missing("NA"), 3));
+            return cells;
+        };
+        let limits = point.hazard_limits(member.curve.interval);
+        let [estimate, error, lower, upper] = match self.curves.recurrent {
+            true => [
+                point.cumulative_hazard,
+                point.hazard_error,
+                limits.lower,
+                limits.upper,
+            ],
+            false => [
+                point.survival,
+                point.survival_error,
+                point.lower,
+                point.upper,
+            ],
+        };
+        let limits = if lower.is_nan() {
+            Cell::missing("NA")
+        } else {
+            Cell::interval(lower, upper)
+        };
+        let estimates = [
+            Cell::number(estimate),
+            Cell::number(error).or_missing("NA"),
+            limits,
+        ];
+        let format = layout
+            .digits
+            .map_or(NumberFormat::Decimals(3), |_| layout.estimate_format());
+        cells.extend(estimates.map(|cell| cell.format(format)));
+        cells
+    }
+
+    /// The reasons for what may puzzle in the table.
+    fn explanations(&self) -> impl Iterator<Item = &'static str> {
+        let any = |test: fn(&Reading) -> bool| self.readings.iter().flatten().any(test);
+        let lacks_limits = self.curves.has_limits()
+            && !self.curves.recurrent
+            && any(|reading| reading.point.is_some_and(|point| point.lower.is_nan()));
+        let notes = [
+            (
+                self.shows_censored && self.curves.source != Source::Intervals,
+                "Events and censorings are counted since the row before.",
+            ),
+            (
+                any(|reading| reading.point.is_none()),
+                "Beyond a curve's follow-up, survival is unknown (NA); `extend = TRUE` carries its last value on.",
+            ),
+            (
+                self.is_extended,
+                "Beyond a curve's follow-up, its last value is carried on.",
+            ),
+            (
+                lacks_limits,
+                "The limits are undefined (NA) where survival is 0, and on some scales where it is 1.",
+            ),
+        ];
+        notes
+            .into_iter()
+            .filter(|(applies, _)| *applies)
+            .map(|(_, note)| note)
+    }
+}
+
+impl Object for Summary {
+    fn classes(&self) -> &'static [&'static str] {
+        &["summary.survfit"]
+    }
+
+    fn describe(&self) -> String {
+        "a summary of survival curves".to_owned()
+    }
+
+    fn field_names(&self) -> Vec<&'static str> {
+        let mut names = self.curves.field_names();
+        names.push("table");
+        names.extend(self.layout.horizon.map(|_| "rmean.endtime"));
+        names
+    }
+
+    fn field(&self, name: &str) -> Result<Value> {
+        let curves = &self.curves;
+        let vector = match name {
+            "table" => Some(medians::matrix(curves, &self.layout)),
+            "rmean.endtime" => self.layout.horizon.map(|horizon| {
+                curves
+                    .strata()
+                    .iter()
+                    .map(|member| horizon.of(&member.curve) / self.layout.scale)
+                    .collect()
+            }),
+            "strata" => curves.strata_names().map(|names| self.curve_factor(names)),
+            "time" | "n.risk" | "n.event" | "n.censor" => self.column(name, curves.strata().len()),
+            _ => self
+                .column(name, usize::MAX)
+                .map(|values| curves.shaped(values)),
+        };
+        vector.map_or_else(|| curves.field(name), |vector| Ok(vector.into()))
+    }
+
+    fn document(&self) -> Result<Document> {
+        Ok(self.table(&self.layout).into())
+    }
+
+    fn notices(&self) -> &[Notice] {
+        &self.curves.notices
+    }
+}
