@@ -5,6 +5,7 @@
 mod effects;
 mod estimates;
 mod forest;
+mod likelihood;
 mod prediction;
 mod refit;
 mod trouble;
@@ -17,13 +18,14 @@ use atrisk_core::progress::Progress;
 
 pub use effects::Effects;
 pub use estimates::{Estimates, Interval, Parameter, labelled_matrix};
+pub use likelihood::{Deviance, Kind, Likelihood};
 pub use prediction::Design;
 
 use super::{Coding, ModelFrame};
-use crate::diag::{Notice, Result};
+use crate::diag::{Error, Notice, Result};
 use crate::doc::{Chart, Document};
 use crate::eval::{Call, Recorded};
-use crate::value::{Formula, List, Numbers, Object, Value, Vector};
+use crate::value::{Formula, Frame, List, Numbers, Object, Value, Vector};
 
 /// The classes that the shared accessors serve. Every fit has one of them.
 pub const CLASSES: &[&str] = &["coxph", "survreg", "glm", "lm", "piecewise", "cch"];
@@ -37,41 +39,10 @@ pub struct Fit {
     pub estimates: Estimates,
     pub likelihood: Likelihood,
     pub call: Recorded,
+    /// The moves by which `step` reached this model.
+    pub path: Option<Frame>,
     model: Box<dyn Model>,
     notices: Vec<Notice>,
-}
-
-/// What comparisons of models need.
-#[derive(Clone, Copy, Debug)]
-pub struct Likelihood {
-    pub kind: Kind,
-    /// The log-likelihood at the estimates.
-    pub value: f64,
-    /// The parameters that AIC counts, scales included; their effective number, under a penalty.
-    pub df: f64,
-    /// What `nobs` gives and BIC uses: the events of a Cox model, and otherwise the rows.
-    pub observations: f64,
-}
-
-/// The sort of likelihood, which decides the columns that R gives to tables of tests.
-#[derive(Clone, Copy, Debug)]
-pub enum Kind {
-    /// A partial likelihood.
-    Cox,
-    /// A full likelihood for survival times.
-    Parametric,
-    Generalised(Deviance),
-    Linear(Deviance),
-    /// A pseudo-likelihood, as of a case-cohort sample, which supports no likelihood-ratio test.
-    Pseudo,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Deviance {
-    pub value: f64,
-    pub df_residual: f64,
-    /// The residual variance of a normal model; `None` where the family fixes it at 1.
-    pub dispersion: Option<f64>,
 }
 
 /// What a kind of model adds to a [`Fit`]. It declares its own `predict` and `residuals`.
@@ -160,6 +131,7 @@ impl Fit {
             estimates,
             likelihood,
             call: call.record(),
+            path: None,
             model: Box::new(model),
             notices: Vec::new(),
         };
@@ -189,7 +161,7 @@ impl Fit {
     pub fn require<M: Model>(&self, call: &Call) -> Result<&M> {
         self.model_as().ok_or_else(|| {
             let message = format!("`{}` does not work on {}", call.name(), self.describe());
-            crate::diag::Error::new(message)
+            Error::new(message)
         })
     }
 
@@ -205,9 +177,27 @@ impl Fit {
 
     /// The deviance of a generalised linear or linear model.
     pub fn deviance(&self) -> Option<Deviance> {
+        self.likelihood.deviance()
+    }
+
+    /// The likelihood, for a `command` that compares or reports it.
+    pub fn true_likelihood(&self, command: &str) -> Result<Likelihood> {
         match self.likelihood.kind {
-            Kind::Generalised(deviance) | Kind::Linear(deviance) => Some(deviance),
-            _ => None,
+            Kind::Pseudo => Err(Error::new(format!(
+                "`{command}` needs a likelihood, but {} has only a pseudo-likelihood",
+                self.describe()
+            ))
+            .hint("use the Wald tests and intervals of summary(fit)")),
+            _ => Ok(self.likelihood),
+        }
+    }
+
+    /// Repeats the fit's warnings if it has an infinite coefficient, beside bare numbers from it.
+    pub fn recall_infinite(&self, call: &mut Call) {
+        if self.estimates.parameters.iter().any(Parameter::is_infinite) {
+            for notice in &self.notices {
+                call.notify(notice.clone());
+            }
         }
     }
 
@@ -233,7 +223,8 @@ impl Object for Fit {
         let own = self.model.field_names();
         let shared = SHARED_FIELDS.into_iter().filter(|name| !own.contains(name));
         let (first, last): (Vec<_>, Vec<_>) = shared.partition(|name| *name == "coefficients");
-        [first, own, last].concat()
+        let path = self.path.iter().map(|_| "anova").collect();
+        [first, own, last, path].concat()
     }
 
     fn added_field_names(&self) -> Vec<&'static str> {
@@ -241,6 +232,9 @@ impl Object for Fit {
     }
 
     fn field(&self, name: &str) -> Result<Value> {
+        if let ("anova", Some(path)) = (name, &self.path) {
+            return Ok(path.clone().into());
+        }
         if !SHARED_FIELDS.contains(&name) || self.model.field_names().contains(&name) {
             return self.model.field(self, name);
         }

@@ -2,29 +2,34 @@
 
 use std::rc::Rc;
 
-use super::Fit;
+use super::{Fit, Kind};
 use crate::diag::{Error, Level, Result};
 use crate::doc::format::count;
 use crate::eval::Interpreter;
-use crate::model::ModelFrame;
-use crate::value::{Argument, Formula, Value, Vector};
+use crate::model::{ModelFrame, Role};
+use crate::value::{Argument, Formula, Groups, Value, Vector};
 
 impl Fit {
     /// The same model on the same rows with another formula, fitted without a word.
-    pub fn refit(&self, interp: &mut Interpreter, formula: Formula) -> Result<Rc<Self>> {
+    pub fn refit(&self, interp: &mut Interpreter, formula: Formula) -> Result<Self> {
         let formula = Argument::named("formula", formula);
         let call = self.call.clone().with(formula);
-        let mut call = call.without("init").without("start");
+        let unpinned = call.without("init").without("start");
+        let mut call = unpinned.clone();
         if !self.frame.dropped.rows.is_empty() {
             // Otherwise dropping a term would bring back the rows in which it is missing.
             let rows = (0..self.frame.rows()).map(|row| self.frame.source_row(row) + 1);
             call = call.with(Argument::named("subset", Vector::from_iter(rows)));
         }
         let quiet = [Level::Note, Level::Warning];
-        let value = interp.silencing(&quiet, |interp| call.run(interp))?;
-        let other = value.downcast::<Self>();
-        let other = other.ok_or_else(|| Error::new("this model cannot be fitted again"))?;
+        let other = interp
+            .silencing(&quiet, |interp| call.run(interp))?
+            .downcast::<Self>();
+        let other = other.and_then(Rc::into_inner);
+        let mut other = other.ok_or_else(|| Error::new("this model cannot be fitted again"))?;
         self.check_same_rows(&other)?;
+        other.call = unpinned;
+        other.frame.dropped = self.frame.dropped.clone();
         match changed_variable(&self.frame, &other.frame) {
             None => Ok(other),
             Some(label) => Err(Error::new(format!(
@@ -72,6 +77,27 @@ impl Fit {
         };
         Err(Error::new(format!("{message}, so they cannot be compared"))
             .hint("likelihoods can be compared only when they are of the same outcomes"))
+    }
+
+    /// Partial likelihoods are comparable only if their risk sets are the same.
+    pub fn check_same_strata(&self, other: &Self) -> Result<()> {
+        let strata = |fit: &Self| {
+            let columns = fit.frame.columns_with(Role::Strata);
+            let groups = (!columns.is_empty()).then(|| Groups::sorted(&columns).rows());
+            let mut sizes: Vec<usize> = groups.iter().flatten().map(Vec::len).collect();
+            sizes.sort_unstable();
+            // One stratum is the same as none.
+            sizes.retain(|size| *size < fit.frame.rows());
+            sizes
+        };
+        if !matches!(self.likelihood.kind, Kind::Cox) || strata(self) == strata(other) {
+            return Ok(());
+        }
+        Err(
+            Error::new("the models have different strata, so they cannot be compared")
+                .hint("strata change the risk sets, and with them the partial likelihood itself")
+                .hint("to see whether strata are needed, test proportional hazards with cox.zph()"),
+        )
     }
 }
 
