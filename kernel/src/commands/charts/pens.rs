@@ -29,7 +29,8 @@ pub(super) struct Pens {
     pub sizes: Vec<f64>,
 }
 
-pub(super) fn recycled<T: Copy>(values: &[T], index: usize) -> Option<T> {
+/// The value at `index`, starting again when they run out; none if there are none.
+pub fn recycled<T: Copy>(values: &[T], index: usize) -> Option<T> {
     values.get(index.checked_rem(values.len())?).copied()
 }
 
@@ -37,9 +38,9 @@ impl Pens {
     pub fn read(call: &mut Call) -> Result<Self> {
         Ok(Self {
             colours: colours(call, "col")?,
-            dashes: dashes(call)?,
+            dashes: dashes(call, "lty")?,
             widths: multiples(call, "lwd")?,
-            symbols: symbols(call)?,
+            symbols: symbols(call, "pch")?,
             sizes: multiples(call, "cex")?,
         })
     }
@@ -153,8 +154,9 @@ pub(super) fn numbered_dash(number: usize) -> Dash {
     DASHES[number.checked_sub(1).map_or(0, |index| index % 6 + 1)].1
 }
 
-fn dashes(call: &mut Call) -> Result<Vec<Dash>> {
-    let given: Vector = call.get("lty")?;
+/// The line types in the argument `name`.
+pub fn dashes(call: &mut Call, name: &str) -> Result<Vec<Dash>> {
+    let given: Vector = call.get(name)?;
     let by_number = |number: f64| match number {
         0.0.. => Some(numbered_dash(number as usize)),
         _ if number < 0.0 => None,
@@ -172,13 +174,14 @@ fn dashes(call: &mut Call) -> Result<Vec<Dash>> {
     };
     dashes.ok_or_else(|| {
         let names = DASHES.map(|(name, _)| format!("\"{name}\"")).join(", ");
-        call.error("lty", "`lty` must be a line type")
+        call.error(name, format!("`{name}` must be a line type"))
             .hint(format!("use a number from 0 to 6, or one of {names}"))
     })
 }
 
-fn symbols(call: &mut Call) -> Result<Vec<Option<Symbol>>> {
-    let given = in_data(call, "pch")?;
+/// The symbols in the argument `name`, with `None` for `NA`.
+pub fn symbols(call: &mut Call, name: &str) -> Result<Vec<Option<Symbol>>> {
+    let given = in_data(call, name)?;
     let wanted: Vec<Option<Option<Symbol>>> = match numbered(&given) {
         Some(numbers) => (numbers.iter())
             .map(|&number| (!number.is_nan()).then(|| numbered_symbol(number as i64)))
@@ -189,7 +192,9 @@ fn symbols(call: &mut Call) -> Result<Vec<Option<Symbol>>> {
             .collect(),
     };
     if wanted.contains(&Some(None)) {
-        call.note("`pch` names a symbol that is not here, so an open circle stands in");
+        call.note(format!(
+            "`{name}` names a symbol that is not here, so an open circle stands in"
+        ));
     }
     let drawn = |symbol: Option<Symbol>| symbol.unwrap_or(Symbol::OpenCircle);
     Ok(wanted.into_iter().map(|symbol| symbol.map(drawn)).collect())
