@@ -147,9 +147,18 @@ impl Interpreter<'_> {
             );
         }
         let scope = bind_arguments(name, closure, arguments)?;
+        self.run_body(&closure.definition.body, scope)
+    }
+
+    /// Evaluates `expr` as if it were a function's body, so that its variables are its own.
+    pub fn eval_apart(&mut self, expr: &Node, scope: &Scope) -> Result<Value> {
+        self.run_body(expr, scope.child())
+    }
+
+    fn run_body(&mut self, body: &Node, scope: Scope) -> Result<Value> {
         let escapes_before = self.escapes;
         self.calls.push(scope.clone());
-        let result = self.eval(&closure.definition.body, &scope);
+        let result = self.eval(body, &scope);
         self.calls.pop();
         let result = result.or_else(|error| match self.jump.take() {
             Some(Jump::Return(value, target)) if target.is(&scope) => Ok(value),

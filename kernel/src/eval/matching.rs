@@ -69,7 +69,7 @@ pub fn match_arguments(
         match argument.name {
             None if next < before_dots => given[next] = Some(argument),
             // A trailing comma leaves an empty argument, which can do no harm.
-            _ if argument.promise.is_none() => {}
+            None if argument.promise.is_none() && function != "[" => {}
             _ if dots_at.is_some() => dots.push(argument),
             _ => return Err(too_many(function, slots, &argument)),
         }

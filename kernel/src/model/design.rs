@@ -291,6 +291,15 @@ fn levels_of(
     column: &Vector,
     options: &CodingOptions,
 ) -> Result<Option<Names>> {
+    if column.attribute("penalty").is_some() {
+        let message = format!(
+            "`{}` is a penalised term, which this model cannot fit",
+            variable.label
+        );
+        return Err(Error::new(message)
+            .at(&variable.expr.span)
+            .hint("ns() gives a smooth curve in any model"));
+    }
     let factor = match column.kind() {
         _ if column.shape().is_some_and(|shape| shape.dims.len() > 1) => return Ok(None),
         Kind::Logical => return Ok(Some(names(["FALSE", "TRUE"]))),

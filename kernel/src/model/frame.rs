@@ -187,6 +187,28 @@ impl ModelFrame {
         Ok(())
     }
 
+    /// The given rows, which may repeat.
+    pub fn take_rows(&self, rows: &[usize]) -> Self {
+        let extra = |(name, vector): &(&'static str, Vector)| (*name, vector.take_rows(rows));
+        Self {
+            response: self
+                .response
+                .as_ref()
+                .map(|response| response.take_rows(rows)),
+            columns: self
+                .columns
+                .iter()
+                .map(|column| column.take_rows(rows))
+                .collect(),
+            extras: self.extras.iter().map(extra).collect(),
+            rows: rows.len(),
+            kept: Some(Rc::new(
+                rows.iter().map(|&row| self.source_row(row)).collect(),
+            )),
+            ..self.clone()
+        }
+    }
+
     pub fn rows(&self) -> usize {
         self.rows
     }

@@ -84,11 +84,9 @@ impl Session {
         let mut interp = Interpreter::new(&mut self.workspace, &mut outlet);
         let mut outcome = Ok(());
         for (position, statement) in statements.iter().enumerate() {
-            let ends_cell = position + 1 == statements.len();
-            outcome = guarded(&mut interp, |interp| {
-                run_statement(interp, statement, ends_cell)
-            })
-            .map_err(|error| error.at(&statement.span));
+            let rest = &statements[position + 1..];
+            outcome = guarded(&mut interp, |interp| run_statement(interp, statement, rest))
+                .map_err(|error| error.at(&statement.span));
             if outcome.is_err() {
                 break;
             }
@@ -121,19 +119,23 @@ fn guarded<'a>(
     outcome
 }
 
-fn run_statement(interp: &mut Interpreter, statement: &Node, ends_cell: bool) -> Result<()> {
+fn run_statement(interp: &mut Interpreter, statement: &Node, rest: &[Node]) -> Result<()> {
     interp.statement = Some(Rc::clone(statement));
     let Some(value) = interp.top_level(statement)? else {
         return Ok(());
     };
+    // Notes added under a fit annotate its natural chart, so the fit still ends the cell.
+    let is_note = |later: &Node| matches!(later.as_call(), Some(("callout", _)));
+    let natural_chart = match &value {
+        Value::Object(object) if rest.iter().all(is_note) => object.chart()?,
+        _ => None,
+    };
+    let ends_cell = rest.is_empty() || natural_chart.is_some();
     if !ends_cell || matches!(value, Value::Chart(_)) {
         return interp.print(&value, ShowOptions::default());
     }
     let shown = interp.shown(&value, ShowOptions::default())?;
     interp.finish_chart()?;
     interp.host.result(&shown);
-    match &value {
-        Value::Object(object) if let Some(chart) = object.chart()? => interp.start_chart(chart),
-        _ => Ok(()),
-    }
+    natural_chart.map_or(Ok(()), |chart| interp.start_chart(chart))
 }
