@@ -1,8 +1,24 @@
 //! Vectors.
 
+mod conditions;
+mod equality;
+mod making;
+mod operators;
+mod ordering;
+pub mod parts;
+mod searching;
+
 use crate::eval::Topic;
 
 pub static TOPIC: Topic = Topic {
     title: "Vectors",
-    commands: &[],
+    commands: &[
+        making::COMMANDS,
+        parts::COMMANDS,
+        ordering::COMMANDS,
+        searching::COMMANDS,
+        conditions::COMMANDS,
+        equality::COMMANDS,
+        operators::COMMANDS,
+    ],
 };

@@ -1,0 +1,127 @@
+//! Working along the rows or columns of a matrix.
+
+use super::making::as_matrix;
+use super::numeric_matrix;
+use crate::commands::control::simplify;
+use crate::commands::maths::{mean, sum};
+use crate::diag::Result;
+use crate::eval::{Call, Command, Param};
+use crate::value::{Argument, List, Numbers, Shape, Value, Vector};
+
+pub const COMMANDS: &[Command] = &[
+    Command::new("rowSums", totals)
+        .also(&["colSums", "rowMeans", "colMeans"])
+        .params(&[
+            Param::required("x", "A matrix or a data frame of numbers."),
+            Param::default("na.rm", "FALSE", "Whether to leave missing values out."),
+        ])
+        .summary("The sum or the mean of each row or column.")
+        .example("colSums(is.na(lung))"),
+    Command::new("apply", apply)
+        .params(&[
+            Param::required("X", "A matrix, a table or a data frame."),
+            Param::required(
+                "MARGIN",
+                "1 for rows, 2 for columns, or `c(1, 2)` for cells.",
+            ),
+            Param::required("FUN", "The function."),
+            Param::dots("Further arguments for `FUN`."),
+        ])
+        .summary("Applies a function to each row or column.")
+        .example("apply(matrix(1:6, nrow = 2), 2, max)"),
+];
+
+/// For each combination of the `kept` dimensions, the positions of its cells.
+fn slices(dims: &[usize], kept: &[usize]) -> Vec<Vec<usize>> {
+    let strides: Vec<usize> = (0..dims.len())
+        .map(|i| dims[..i].iter().product())
+        .collect();
+    let mut slices = vec![Vec::new(); kept.iter().map(|&i| dims[i]).product()];
+    for cell in 0..dims.iter().product() {
+        let slice = kept
+            .iter()
+            .rev()
+            .fold(0, |slice, &i| slice * dims[i] + cell / strides[i] % dims[i]);
+        slices[slice].push(cell);
+    }
+    slices
+}
+
+fn totals(call: &mut Call) -> Result<Value> {
+    let x = numeric_matrix(call, "x")?;
+    let Some((rows, columns)) = x.matrix_size() else {
+        return Err(call.wrong_type("x", "a matrix or a data frame", &x.into()));
+    };
+    let (dimension, averaging) = (
+        usize::from(call.name().starts_with("col")),
+        call.name().ends_with("Means"),
+    );
+    let (numbers, skip_missing) = (x.numbers(), call.get::<bool>("na.rm")?);
+    let total = |cells: Vec<usize>| {
+        let values = cells
+            .into_iter()
+            .map(|cell| numbers[cell])
+            .filter(|x| !(skip_missing && x.is_nan()));
+        if averaging {
+            mean(&Vec::from_iter(values))
+        } else {
+            sum(values)
+        }
+    };
+    let totals: Vector = slices(&[rows, columns], &[dimension])
+        .into_iter()
+        .map(total)
+        .collect();
+    Ok(totals.with_names(x.labels(dimension).cloned()).into())
+}
+
+fn apply(call: &mut Call) -> Result<Value> {
+    let x = match call.value("X")?.plain() {
+        Value::Vector(vector) => vector,
+        _ => as_matrix(call, "X")?,
+    };
+    let Some(shape) = x.shape() else {
+        return Err(call
+            .wrong_type("X", "a matrix or a data frame", &x.clone().into())
+            .hint("for a vector, use sapply()"));
+    };
+    let margins: Numbers = call.get("MARGIN")?;
+    let kept: Vec<usize> = margins
+        .iter()
+        .map(|&margin| (margin as usize).wrapping_sub(1))
+        .collect();
+    let others = Vec::from_iter((0..shape.dims.len()).filter(|i| !kept.contains(i)));
+    if kept.is_empty() || kept.len() + others.len() != shape.dims.len() {
+        return Err(call.error(
+            "MARGIN",
+            "`MARGIN` must be 1 for rows, 2 for columns, or both",
+        ));
+    }
+    let lay_out = |cells: Vector, dimensions: &[usize]| match dimensions {
+        [] => cells,
+        [only] => cells.with_names(shape.labels[*only].clone()),
+        _ => cells.with_shape(Shape {
+            labels: dimensions
+                .iter()
+                .map(|&i| shape.labels[i].clone())
+                .collect(),
+            ..Shape::new(dimensions.iter().map(|&i| shape.dims[i]).collect())
+        }),
+    };
+    let function = call.function("FUN")?;
+    let mut results = Vec::new();
+    for cells in slices(&shape.dims, &kept) {
+        let slice = Argument::positional(lay_out(x.take(&cells), &others));
+        results.push(call.apply(&function, [slice].into_iter().chain(call.dots()).collect())?);
+    }
+    let labels = (kept.len() == 1)
+        .then(|| shape.labels[kept[0]].clone())
+        .flatten();
+    let count = results.len();
+    Ok(match simplify(List::new(results).with_names(labels))? {
+        Value::Vector(cells) if cells.shape().is_none() && cells.len() == count => {
+            lay_out(cells, &kept).into()
+        }
+        other => other,
+    })
+}

@@ -1,0 +1,176 @@
+//! Regular expressions.
+
+use regex_lite::{Captures, Regex, RegexBuilder};
+
+use super::strings::change_each;
+use crate::diag::Result;
+use crate::eval::{Call, Command, Param};
+use crate::value::{List, Text, Value, Vector, ensure_room};
+
+const PATTERN: Param = Param::required("pattern", "A regular expression.");
+const X: Param = Param::required("x", "Text.");
+const IGNORE_CASE: Param = Param::default(
+    "ignore.case",
+    "FALSE",
+    "Whether capitals match small letters.",
+);
+const PERL: Param = Param::optional("perl", "Makes no difference here.");
+const FIXED: Param = Param::default("fixed", "FALSE", "Whether the pattern is plain text.");
+
+pub const COMMANDS: &[Command] = &[
+    Command::new("grepl", grepl)
+        .params(&[PATTERN, X, IGNORE_CASE, PERL, FIXED])
+        .summary("Asks of each text whether it holds a pattern.")
+        .example("grepl(\"+\", c(\"6\", \"10+\"), fixed = TRUE)"),
+    Command::new("grep", grep)
+        .params(&[
+            PATTERN,
+            X,
+            IGNORE_CASE,
+            PERL,
+            Param::default(
+                "value",
+                "FALSE",
+                "Whether to give the texts, not their positions.",
+            ),
+            FIXED,
+        ])
+        .summary("Finds the texts that hold a pattern.")
+        .example("grep(\"karno\", names(lung), value = TRUE)"),
+    Command::new("sub", substitute)
+        .also(&["gsub"])
+        .params(&[
+            PATTERN,
+            Param::required(
+                "replacement",
+                "The new text; `\\\\1` is the first bracketed part.",
+            ),
+            X,
+            IGNORE_CASE,
+            PERL,
+            FIXED,
+        ])
+        .summary("Replaces the first match of a pattern, or every match.")
+        .example("sub(\"sex=\", \"\", c(\"sex=1\", \"sex=2\"))"),
+    Command::new("strsplit", strsplit)
+        .params(&[
+            X,
+            Param::required("split", "A regular expression for the separator."),
+            FIXED,
+            PERL,
+        ])
+        .summary("Splits each text, giving a list.")
+        .example("strsplit(\"6, 7, 10\", \", \")"),
+];
+
+fn compile(call: &mut Call, name: &str) -> Result<Regex> {
+    call.ignore("perl");
+    let written: Text = call.get(name)?;
+    let pattern = if call.get("fixed")? {
+        regex_lite::escape(&written)
+    } else {
+        written.to_string()
+    };
+    let ignore_case = call.optional("ignore.case")?.unwrap_or(false);
+    RegexBuilder::new(&pattern)
+        .case_insensitive(ignore_case)
+        .build()
+        .map_err(|cause| {
+            call.error(
+                name,
+                format!("this is not a usable regular expression: {cause}"),
+            )
+            .hint("to match the characters as they are, add fixed = TRUE")
+        })
+}
+
+fn matching(call: &mut Call) -> Result<Vec<bool>> {
+    let pattern = compile(call, "pattern")?;
+    let texts = call.get::<Vector>("x")?.texts().into_iter();
+    Ok(texts
+        .map(|text| text.is_some_and(|text| pattern.is_match(&text)))
+        .collect())
+}
+
+fn grepl(call: &mut Call) -> Result<Value> {
+    matching(call).map(Value::from)
+}
+
+fn grep(call: &mut Call) -> Result<Value> {
+    let found = matching(call)?;
+    let positions = (0..found.len()).filter(|&position| found[position]);
+    Ok(match call.get("value")? {
+        true => call
+            .get::<Vector>("x")?
+            .take(&Vec::from_iter(positions))
+            .texts()
+            .into(),
+        false => Vector::from_iter(positions.map(|position| position + 1)).into(),
+    })
+}
+
+/// `template` with `\1` to `\9` replaced by the bracketed parts of a match.
+fn expand(template: &str, found: &Captures) -> String {
+    let mut text = String::new();
+    let mut characters = template.chars();
+    while let Some(c) = characters.next() {
+        let escaped = (c == '\\').then(|| characters.next()).flatten();
+        match escaped.and_then(|digit| digit.to_digit(10)) {
+            Some(group) => {
+                text.push_str(found.get(group as usize).map_or("", |part| part.as_str()))
+            }
+            None => text.push(escaped.unwrap_or(c)),
+        }
+    }
+    text
+}
+
+fn substitute(call: &mut Call) -> Result<Value> {
+    let pattern = compile(call, "pattern")?;
+    let limit = usize::from(call.name() == "sub");
+    let texts = call.get::<Vector>("x")?.texts();
+    let Some(template) = call
+        .get::<Vector>("replacement")?
+        .texts()
+        .into_iter()
+        .next()
+        .flatten()
+    else {
+        let unmatched = |text: Option<Text>| text.filter(|text| !pattern.is_match(text));
+        return Ok(Vector::from_iter(texts.into_iter().map(unmatched)).into());
+    };
+    let matches = texts
+        .iter()
+        .flatten()
+        .map(|text| pattern.find_iter(text).count());
+    ensure_room(matches.sum::<usize>() as f64, 3 * template.len())?;
+    let literal: bool = call.get("fixed")?;
+    let replacement = |found: &Captures| {
+        if literal {
+            template.to_string()
+        } else {
+            expand(&template, found)
+        }
+    };
+    change_each(call, |_, text| {
+        pattern.replacen(text, limit, replacement).into_owned()
+    })
+}
+
+fn strsplit(call: &mut Call) -> Result<Value> {
+    let (x, separator): (Vector, Regex) = (call.get("x")?, compile(call, "split")?);
+    let split = |text: Option<Text>| {
+        let Some(text) = text else {
+            return Value::from(None::<Text>);
+        };
+        if separator.as_str().is_empty() {
+            return Vector::from_iter(text.chars().map(String::from)).into();
+        }
+        let mut pieces: Vec<&str> = separator.split(&text).collect();
+        pieces.pop_if(|last| last.is_empty());
+        pieces.into()
+    };
+    Ok(List::new(x.texts().into_iter().map(split).collect())
+        .with_names(x.names().cloned())
+        .into())
+}

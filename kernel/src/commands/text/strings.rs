@@ -1,0 +1,83 @@
+//! The letters of a text.
+
+use crate::diag::Result;
+use crate::eval::{Call, Command, Param};
+use crate::value::{Kind, Numbers, Text, Value, Vector};
+
+const X: Param = Param::required("x", "Text.");
+
+pub const COMMANDS: &[Command] = &[
+    Command::new("nchar", nchar)
+        .params(&[X])
+        .summary("Counts the characters of each text.")
+        .example("nchar(c(\"6\", \"10+\"))"),
+    Command::new("substr", substr)
+        .params(&[
+            X,
+            Param::required("start", "The first position."),
+            Param::required("stop", "The last position."),
+        ])
+        .summary("Takes a stretch of each text.")
+        .example("substr(\"1986-12-02\", 1, 4)"),
+    Command::new("toupper", |call| match call.name() {
+        "toupper" => change_each(call, |_, text| text.to_uppercase()),
+        _ => change_each(call, |_, text| text.to_lowercase()),
+    })
+    .also(&["tolower"])
+    .params(&[X])
+    .summary("Changes the case of letters.")
+    .example("tolower(c(\"Dead\", \"ALIVE\"))"),
+    Command::new("trimws", trimws)
+        .params(&[
+            X,
+            Param::choice("which", &["both", "left", "right"], "Which end to trim."),
+        ])
+        .summary("Removes spaces around each text.")
+        .example("trimws(\" treated \")"),
+];
+
+/// Changes each text of the argument `x` that is not missing; `change` gets its position too.
+pub fn change_each(call: &mut Call, change: impl Fn(usize, &str) -> String) -> Result<Value> {
+    let x: Vector = call.get("x")?;
+    let changed = |(position, text): (usize, Option<Text>)| {
+        text.map(|text| Text::from(change(position, &text)))
+    };
+    Ok(
+        Vector::from_iter(x.texts().into_iter().enumerate().map(changed))
+            .laid_out_as(&x)
+            .into(),
+    )
+}
+
+fn nchar(call: &mut Call) -> Result<Value> {
+    let x: Vector = call.get("x")?;
+    let missing = (x.kind() == Kind::Logical).then_some(2);
+    let counts = x
+        .texts()
+        .into_iter()
+        .map(|text| text.map(|text| text.chars().count() as i32).or(missing));
+    Ok(Vector::from_iter(counts).laid_out_as(&x).into())
+}
+
+fn substr(call: &mut Call) -> Result<Value> {
+    let (start, stop): (Numbers, Numbers) = (call.get("start")?, call.get("stop")?);
+    if start.is_empty() || stop.is_empty() {
+        return Err(call.error("start", "`start` and `stop` cannot be empty"));
+    }
+    change_each(call, |position, text| {
+        let [first, last] = [&start, &stop].map(|ends| ends[position % ends.len()] as usize);
+        text.chars()
+            .take(last)
+            .skip(first.saturating_sub(1))
+            .collect()
+    })
+}
+
+fn trimws(call: &mut Call) -> Result<Value> {
+    let trim = match call.choice("which")? {
+        "left" => str::trim_start,
+        "right" => str::trim_end,
+        _ => str::trim,
+    };
+    change_each(call, |_, text| trim(text).to_owned())
+}

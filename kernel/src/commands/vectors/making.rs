@@ -1,0 +1,243 @@
+//! Making vectors: joining, sequences and repeats.
+
+use crate::diag::Result;
+use crate::eval::{Call, Command, Param, operators};
+use crate::syntax::BinaryOp;
+use crate::value::{Class, Data, Kind, List, Numbers, Text, Value, Vector, combine, ensure_room};
+
+pub const COMMANDS: &[Command] = &[
+    Command::new("c", |call| combine(call.dot_values()?, false))
+        .params(&[Param::dots("Values, perhaps with names.")])
+        .summary("Joins values into one vector.")
+        .example("c(6, 7, 10, 13)"),
+    Command::new("seq", seq)
+        .params(&[
+            Param::optional("from", "The first number; 1 by default."),
+            Param::optional("to", "The last number."),
+            Param::optional("by", "The step."),
+            Param::optional("length.out", "How many numbers."),
+            Param::optional("along.with", "A vector whose length to match."),
+        ])
+        .summary("Makes evenly spaced numbers.")
+        .example("seq(0, 24, by = 6)"),
+    Command::new("seq_len", |call| one_to(call.get("length.out")?))
+        .params(&[Param::required("length.out", "How many numbers.")])
+        .summary("Counts from 1 to n, and gives nothing for 0.")
+        .example("seq_len(4)"),
+    Command::new("seq_along", |call| {
+        one_to(call.value("along.with")?.plain().length())
+    })
+    .params(&[Param::required("along.with", "A vector or a list.")])
+    .summary("Gives the positions of a vector's elements.")
+    .example("seq_along(c(6, 7, 10))"),
+    Command::new("rep", rep)
+        .params(&[
+            Param::required("x", "What to repeat."),
+            Param::default("times", "1", "Repeats of the whole, or of each element."),
+            Param::optional("length.out", "The length to reach."),
+            Param::default("each", "1", "Repeats of each element in turn."),
+        ])
+        .summary("Repeats elements.")
+        .example("rep(c(\"control\", \"treated\"), each = 3)"),
+    Command::new("numeric", |call| blank(call.name(), call.get("length")?))
+        .also(&["integer", "character", "logical"])
+        .params(&[Param::default("length", "0", "How many elements.")])
+        .summary("Makes a vector of zeros, empty texts or FALSE, to be filled in.")
+        .example("numeric(3)"),
+    Command::new("vector", |call| {
+        blank(call.choice("mode")?, call.get("length")?)
+    })
+    .params(&[
+        Param::choice(
+            "mode",
+            &[
+                "logical",
+                "numeric",
+                "double",
+                "integer",
+                "character",
+                "list",
+            ],
+            "The type.",
+        ),
+        Param::default("length", "0", "How many elements."),
+    ])
+    .summary("Makes an empty vector or list of a given type.")
+    .example("vector(\"list\", 2)"),
+    Command::new("append", append)
+        .params(&[
+            Param::required("x", "A vector or a list."),
+            Param::required("values", "What to add."),
+            Param::optional("after", "The position to add it after; the end by default."),
+        ])
+        .summary("Inserts values into a vector.")
+        .example("append(c(2, 3), 1, after = 0)"),
+];
+
+fn one_to(count: usize) -> Result<Value> {
+    ensure_room(count as f64, 8)?;
+    Ok(Vector::from_iter(1..=count).into())
+}
+
+fn finite(call: &mut Call, name: &str) -> Result<Option<f64>> {
+    match call.optional::<f64>(name)? {
+        Some(x) if x.is_infinite() => Err(call.error(name, format!("`{name}` must be finite"))),
+        other => Ok(other),
+    }
+}
+
+fn seq(call: &mut Call) -> Result<Value> {
+    let count = match call.has("along.with") {
+        true => Some(call.value("along.with")?.length() as f64),
+        false => finite(call, "length.out")?.map(f64::ceil),
+    };
+    if count.is_some_and(|count| count < 0.0) {
+        return Err(call.error("length.out", "`length.out` cannot be negative"));
+    }
+    let first = call.value("from")?;
+    let alone = count.is_none() && !call.has("to") && !call.has("by");
+    if alone && first.length() != 1 {
+        return one_to(first.length());
+    }
+    let numbers = match (
+        finite(call, "from")?,
+        finite(call, "to")?,
+        finite(call, "by")?,
+        count,
+    ) {
+        (Some(last), None, None, None) => return colon(call, 1.0, last),
+        (from, Some(to), None, None) => return colon(call, from.unwrap_or(1.0), to),
+        (None, None, None, Some(count)) => return one_to(count as usize),
+        (from, to, Some(by), None) => stepping(call, from.unwrap_or(1.0), to.unwrap_or(1.0), by)?,
+        (Some(from), Some(to), None, Some(count)) => {
+            let mut numbers = counted(from, (to - from) / (count - 1.0).max(1.0), count)?;
+            if let [_, .., last] = &mut numbers[..] {
+                *last = to;
+            }
+            numbers
+        }
+        (from, None, by, Some(count)) => counted(from.unwrap_or(1.0), by.unwrap_or(1.0), count)?,
+        (None, Some(to), by, Some(count)) => counted(to, -by.unwrap_or(1.0), count)?
+            .into_iter()
+            .rev()
+            .collect(),
+        _ => {
+            return Err(call.error(
+                "by",
+                "give three of `from`, `to`, `by` and `length.out`, not all four",
+            ));
+        }
+    };
+    let is_date = first
+        .as_vector()
+        .is_some_and(|first| *first.class() == Class::Date);
+    Ok(if is_date {
+        Vector::dates(numbers)
+    } else {
+        numbers.into()
+    }
+    .into())
+}
+
+fn colon(call: &mut Call, from: f64, to: f64) -> Result<Value> {
+    operators::binary(call.interp, &BinaryOp::Range, &from.into(), &to.into())
+}
+
+fn counted(from: f64, by: f64, count: f64) -> Result<Vec<f64>> {
+    ensure_room(count, 8)?;
+    Ok((0..count as usize).map(|i| from + i as f64 * by).collect())
+}
+
+fn stepping(call: &Call, from: f64, to: f64, by: f64) -> Result<Vec<f64>> {
+    let steps = if from == to { 0.0 } else { (to - from) / by };
+    if steps < 0.0 || steps.is_infinite() {
+        return Err(call.error(
+            "by",
+            format!("steps of {by} never lead from {from} to {to}"),
+        ));
+    }
+    // The slack keeps a last step that rounding would lose, and the clamp keeps it in range.
+    let numbers = counted(from, by, (steps + 1e-10).floor() + 1.0)?.into_iter();
+    Ok(numbers
+        .map(|x| x.clamp(from.min(to), from.max(to)))
+        .collect())
+}
+
+fn rep(call: &mut Call) -> Result<Value> {
+    let x = call.value("x")?.plain();
+    let each = repeats(call, "each")?;
+    let [each] = each[..] else {
+        return Err(call
+            .error("each", "`each` must be one number")
+            .hint("`times` takes one for each element"));
+    };
+    let available = x.length().saturating_mul(each);
+    let source = |position: usize| position % available.max(1) / each.max(1);
+    let positions: Vec<usize> = match (
+        call.optional::<usize>("length.out")?,
+        &repeats(call, "times")?[..],
+    ) {
+        (Some(length), _) => {
+            ensure_room(length as f64, 24)?;
+            (0..length).map(source).collect()
+        }
+        (None, [times]) => {
+            ensure_room(available as f64 * *times as f64, 24)?;
+            (0..available * times).map(source).collect()
+        }
+        (None, times) if times.len() == available => {
+            ensure_room(times.iter().map(|&times| times as f64).sum(), 24)?;
+            let repeated = |(position, &times)| std::iter::repeat_n(source(position), times);
+            times.iter().enumerate().flat_map(repeated).collect()
+        }
+        (None, times) => {
+            let message = format!(
+                "`times` has {} values; it needs one, or one for each of the {available} elements",
+                times.len()
+            );
+            return Err(call.error("times", message));
+        }
+    };
+    super::parts::take_elements(call, &x, &positions)
+}
+
+fn repeats(call: &mut Call, name: &str) -> Result<Vec<usize>> {
+    let counts: Numbers = call.get(name)?;
+    match counts.iter().all(|&count| count >= 0.0) {
+        true => Ok(counts.iter().map(|&count| count as usize).collect()),
+        false => Err(call.error(name, format!("`{name}` cannot be negative or missing"))),
+    }
+}
+
+fn blank(mode: &str, length: usize) -> Result<Value> {
+    ensure_room(
+        length as f64,
+        if mode == "list" {
+            size_of::<Value>()
+        } else {
+            16
+        },
+    )?;
+    let zeros = |kind| Data::Logical(vec![Some(false); length]).cast(kind).into();
+    Ok(match mode {
+        "list" => List::new(vec![Value::Null; length]).into(),
+        "character" => vec![Text::default(); length].into(),
+        "logical" => zeros(Kind::Logical),
+        "integer" => zeros(Kind::Integer),
+        _ => zeros(Kind::Double),
+    })
+}
+
+fn append(call: &mut Call) -> Result<Value> {
+    let x = call.value("x")?.plain();
+    let after = call
+        .optional("after")?
+        .unwrap_or(usize::MAX)
+        .min(x.length());
+    let piece = |range: std::ops::Range<usize>| {
+        super::parts::take_elements(call, &x, &Vec::from_iter(range))
+    };
+    let (head, tail) = (piece(0..after)?, piece(after..x.length())?);
+    let pieces = [head, call.value("values")?, tail];
+    combine(pieces.map(|piece| (Text::default(), piece)).into(), false)
+}
