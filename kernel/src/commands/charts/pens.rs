@@ -232,7 +232,8 @@ fn lettered_symbol(word: &str) -> Option<Symbol> {
     })
 }
 
-fn multiples(call: &mut Call, name: &str) -> Result<Vec<f64>> {
+/// The widths or sizes in the argument `name`.
+pub fn multiples(call: &mut Call, name: &str) -> Result<Vec<f64>> {
     let given: Numbers = call.get(name)?;
     match given.iter().find(|&&number| number < 0.0) {
         Some(number) => Err(call.error(
