@@ -8,6 +8,7 @@ mod family;
 mod fit;
 mod likelihood;
 mod piecewise;
+mod profile;
 mod smoothing;
 #[cfg(test)]
 mod tests;
@@ -17,6 +18,7 @@ pub use error::GlmError;
 pub use family::{Family, Residual};
 pub use fit::fit;
 pub use piecewise::{Band, PiecewiseFit, piecewise};
+pub use profile::profile_interval;
 pub use walk::RandomWalk;
 
 use crate::newton::Symmetric;

@@ -88,3 +88,13 @@ fn piecewise_rates_are_events_over_time_at_risk() {
     assert_relative_eq!(&rates[..3], &[2.0 / 7.0, 0.0, 1.0 / 3.0][..]);
     assert!(rates[3].is_nan());
 }
+
+#[test]
+fn the_profile_limit_of_a_rate_with_no_events_is_half_the_critical_chi_squared() {
+    let (data, columns): (_, [&[f64]; 1]) = (Observations::new(&[0.0]), [&[1.0]]);
+    let fit = plain(Family::Poisson, data, &columns);
+    let [lower, upper] =
+        profile_interval(Family::Poisson, data, &columns, &fit, 0, 0.95, &Unwatched).unwrap();
+    assert_eq!(lower, f64::NEG_INFINITY);
+    assert_relative_eq!(upper.exp(), 3.841_458_820_694 / 2.0, max_relative = 1e-7);
+}

@@ -141,11 +141,10 @@ fn confint(call: &mut Call) -> Result<Value> {
     fit.recall_infinite(call);
     let intervals = match call.name() {
         "confint" => intervals(call, &fit, &chosen, level)?,
-        _ => {
-            let mut normal = fit.estimates.clone();
-            normal.df_residual = None;
-            chosen.iter().map(|i| normal.interval(*i, level)).collect()
-        }
+        _ => chosen
+            .iter()
+            .map(|i| fit.estimates.normal_interval(*i, level))
+            .collect(),
     };
     let lower: Vec<f64> = intervals.iter().map(|interval| interval.lower).collect();
     let upper: Vec<f64> = intervals.iter().map(|interval| interval.upper).collect();
@@ -199,6 +198,5 @@ fn tidy(call: &mut Call) -> Result<Value> {
         columns.push(("conf.high", limit(|interval| interval.upper)));
     }
     fit.recall_infinite(call);
-    let tibble = &["tbl_df", "tbl", "data.frame"];
-    Ok(Frame::new(columns)?.with_classes(tibble).into())
+    Ok(Frame::new(columns)?.with_classes(Frame::TIBBLE).into())
 }

@@ -42,7 +42,7 @@ const PENALTY: Param = Param::default(
 const NO_SCALE: Param = Param::refused("scale", "the residual variance is always estimated");
 
 /// A probability strictly between 0 and 1, such as a confidence level.
-fn probability(call: &mut Call, name: &str) -> Result<f64> {
+pub fn probability(call: &mut Call, name: &str) -> Result<f64> {
     let value: f64 = call.get(name)?;
     if value > 0.0 && value < 1.0 {
         return Ok(value);

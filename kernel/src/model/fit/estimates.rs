@@ -150,7 +150,16 @@ impl Estimates {
 
     /// The Wald interval.
     pub fn interval(&self, index: usize, level: f64) -> Interval {
-        let margin = self.reference().upper_quantile((1.0 - level) / 2.0) * self.std_error(index);
+        self.interval_by(self.reference(), index, level)
+    }
+
+    /// The Wald interval with a normal quantile, even where a t quantile is due.
+    pub fn normal_interval(&self, index: usize, level: f64) -> Interval {
+        self.interval_by(Distribution::STANDARD_NORMAL, index, level)
+    }
+
+    fn interval_by(&self, reference: Distribution, index: usize, level: f64) -> Interval {
+        let margin = reference.upper_quantile((1.0 - level) / 2.0) * self.std_error(index);
         let estimate = self.parameters[index].estimate;
         Interval {
             lower: estimate - margin,

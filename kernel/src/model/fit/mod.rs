@@ -169,10 +169,15 @@ impl Fit {
     pub fn formula(&self) -> Formula {
         let terms = &self.frame.terms;
         let names = terms.formula.right.variables();
-        match names.iter().any(|name| &**name == ".") {
+        let mut formula = match names.iter().any(|name| &**name == ".") {
             true => terms.formula_keeping(|_| true),
             false => Formula::clone(&terms.formula),
+        };
+        // A model may give words a meaning in its own formula, which must not reach other models.
+        if let Some(Value::Formula(given)) = self.call.get("formula").and_then(|a| a.evaluated()) {
+            formula.scope = given.scope.clone();
         }
+        formula
     }
 
     /// The deviance of a generalised linear or linear model.
