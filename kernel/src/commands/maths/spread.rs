@@ -132,6 +132,12 @@ fn association(call: &mut Call) -> Result<Value> {
     if x.matrix_size().or(y.matrix_size()).is_none() {
         return Ok(cells.into());
     }
+    if call.name() == "cor" && !call.has("y") && rule == "everything" {
+        cells
+            .iter_mut()
+            .step_by(down.len() + 1)
+            .for_each(|own| *own = 1.0);
+    }
     let matrix = Vector::matrix(cells, down.len(), across.len());
     Ok(matrix
         .with_labels(0, x.labels(1).cloned())

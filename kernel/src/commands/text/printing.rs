@@ -83,6 +83,8 @@ fn cat(call: &mut Call) -> Result<Value> {
                     .hint("use print()")
             })?;
             match vector.data() {
+                // R separates an empty vector from its neighbours too.
+                data if data.is_empty() && !part.is_null() => words.push(Text::default()),
                 Data::Double(numbers) => {
                     words.extend(numbers.iter().map(|&x| number_text(x, digits).into()))
                 }

@@ -79,11 +79,15 @@ fn even_breaks(low: f64, high: f64, count: usize) -> Vec<f64> {
 fn interval_labels(breaks: &[f64], digits: usize, right: bool, closed: bool) -> Names {
     let written = |digits| Vec::from_iter(breaks.iter().map(|&x| general_format(x, digits)));
     let distinct = |ends: &Vec<String>| ends.windows(2).all(|pair| pair[0] != pair[1]);
-    let ends = (digits.min(17)..17)
+    let mut ends = (digits.min(17)..17)
         .map(written)
         .find(distinct)
         .unwrap_or_else(|| written(17));
     let last = ends.len() - 2;
+    // R pads Inf to the width of -Inf, and scripts choose groups by these labels.
+    if breaks[0] == f64::NEG_INFINITY && breaks[last + 1] == f64::INFINITY {
+        ends[last + 1].insert(0, ' ');
+    }
     names(ends.windows(2).enumerate().map(|(i, pair)| {
         let open = if !right || closed && i == 0 { '[' } else { '(' };
         let close = if right || closed && i == last {
