@@ -3,6 +3,8 @@
 //!
 //! Each module imports only from those listed before it in `docs/architecture.md`.
 
+#[cfg(target_os = "linux")]
+mod allocator;
 pub mod cli;
 pub mod commands;
 pub mod diag;
