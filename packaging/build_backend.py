@@ -20,6 +20,9 @@ JUPYTER_DATA = WHEEL_DATA / "data" / "share" / "jupyter"
 
 Settings = Mapping[str, Any]
 
+# maturin warns whenever it is not itself the backend.
+os.environ["MATURIN_NO_MISSING_BUILD_BACKEND_WARNING"] = "1"
+
 
 def build_wheel(
     wheel_directory: str,

@@ -1,10 +1,11 @@
 /** Moves callouts that cover one another or leave the frame, after a zoom or a resize. */
 
-import type { Figure, Panel } from './figure';
-import { frameOf, fromWindow } from './plotly';
+import type { Annotation, Figure, Panel } from './figure';
+import { drawnAxis, frameOf } from './plotly';
 import type { Box, Changes, Plot, Plotly, Point } from './plotly';
 
 const GAP = 3;
+const TARGET_ROOM = 16;
 const SEARCH_STEP = 8;
 
 export async function arrangeCallouts(
@@ -14,41 +15,50 @@ export async function arrangeCallouts(
   panel: Panel
 ): Promise<void> {
   const frame = frameOf(plot, panel);
-  const placed: Box[] = [];
+  const callouts = (original.layout.annotations ?? []).flatMap(
+    (annotation, index) => measure(plot, panel, annotation, index) ?? []
+  );
+  // No note may hide a point that an arrow shows.
+  const obstacles = callouts.map(({ target }) => around(target, TARGET_ROOM, TARGET_ROOM));
   const changes: Changes = {};
-  original.layout.annotations?.forEach((callout, index) => {
-    const isOurs = callout.name === 'callout' && (callout.xref ?? 'x') === panel.xaxis;
-    const box = isOurs ? measure(plot, index) : undefined;
+  for (const { index, target, wanted } of callouts) {
+    const box = shifted(wanted, shortestMove(wanted, frame, obstacles));
+    obstacles.push(box);
+    const ax = Math.round(box.left + box.width / 2 - target.x);
+    const ay = Math.round(box.top + box.height / 2 - target.y);
     const shown = plot.layout.annotations?.[index];
-    if (!box || !shown) {
-      return;
+    if (ax !== shown?.ax || ay !== shown.ay) {
+      changes[`annotations[${index}].ax`] = ax;
+      changes[`annotations[${index}].ay`] = ay;
     }
-    // Starting from the kernel's choice each time means that undoing a zoom undoes the move.
-    const home = { x: callout.ax ?? 0, y: callout.ay ?? 0 };
-    const drift = { x: (shown.ax ?? 0) - home.x, y: (shown.ay ?? 0) - home.y };
-    const wanted = shifted(box, { x: -drift.x, y: -drift.y });
-    const move = shortestMove(wanted, frame, placed);
-    placed.push(shifted(wanted, move));
-    if (Math.hypot(move.x - drift.x, move.y - drift.y) > 1) {
-      changes[`annotations[${index}].ax`] = home.x + move.x;
-      changes[`annotations[${index}].ay`] = home.y + move.y;
-    }
-  });
+  }
   if (Object.keys(changes).length > 0) {
     await plotly.update(plot, {}, changes);
   }
 }
 
-/** `undefined` when the callout's point is out of view, and Plotly has left it out. */
-function measure(plot: Plot, index: number): Box | undefined {
-  const label = plot.querySelector(`.annotation[data-index="${index}"] rect.bg`);
-  if (!label) {
+interface Callout {
+  index: number;
+  target: Point;
+  /** Where the kernel put it. Starting there each time makes undoing a zoom undo the move. */
+  wanted: Box;
+}
+
+/** `undefined` for any other annotation, and for a callout whose point is out of view. */
+function measure(plot: Plot, panel: Panel, note: Annotation, index: number): Callout | undefined {
+  const label = plot.querySelector<SVGRectElement>(`.annotation[data-index="${index}"] rect.bg`);
+  if (!label || note.name !== 'callout' || (note.xref ?? 'x') !== panel.xaxis) {
     return undefined;
   }
-  const bounds = label.getBoundingClientRect();
-  const start = fromWindow(plot, bounds.left, bounds.top);
-  const end = fromWindow(plot, bounds.right, bounds.bottom);
-  return { left: start.x, top: start.y, width: end.x - start.x, height: end.y - start.y };
+  const [x, y] = [drawnAxis(plot, panel.xaxis), drawnAxis(plot, panel.yaxis)];
+  const target = { x: x._offset + x.r2p(note.x ?? null), y: y._offset + y.r2p(note.y ?? null) };
+  const centre = { x: target.x + (note.ax ?? 0), y: target.y + (note.ay ?? 0) };
+  const wanted = around(centre, label.width.baseVal.value, label.height.baseVal.value);
+  return { index, target, wanted };
+}
+
+function around(centre: Point, width: number, height: number): Box {
+  return { left: centre.x - width / 2, top: centre.y - height / 2, width, height };
 }
 
 function shortestMove(box: Box, frame: Box, obstacles: Box[]): Point {

@@ -22,6 +22,8 @@ export interface Trace {
 export interface Annotation {
   name?: string;
   xref?: string;
+  x?: Coordinate;
+  y?: Coordinate;
   ax?: number;
   ay?: number;
 }

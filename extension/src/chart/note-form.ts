@@ -25,7 +25,8 @@ export class NoteForm {
     private readonly panels: Panel[],
     private readonly annotate: Annotate
   ) {
-    const submit = element('button', 'atrisk-button atrisk-primary', 'Add note and run');
+    const submit = button('Add and run', 'Add the note and run the cell', () => this.submit());
+    submit.classList.add('atrisk-primary');
     this.x.required = true;
     this.y.placeholder = 'on curve';
     this.text.required = true;
@@ -41,13 +42,14 @@ export class NoteForm {
       this.problem
     );
     keepKeys(this.node);
-    this.node.addEventListener('submit', event => {
-      event.preventDefault();
-      this.submit();
-    });
+    // JupyterLab stops Enter from submitting a form by itself.
     this.node.addEventListener('keydown', event => {
+      const isField = event.target instanceof HTMLInputElement;
       if (event.key === 'Escape') {
         this.close();
+      } else if (event.key === 'Enter' && isField && !event.isComposing) {
+        event.preventDefault();
+        this.submit();
       }
     });
   }
@@ -88,6 +90,9 @@ export class NoteForm {
   }
 
   private submit(): void {
+    if (!this.node.reportValidity()) {
+      return;
+    }
     const note = { x: this.x.value, y: this.y.value, text: this.text.value, panel: this.panel };
     const refusal = this.annotate(calloutCode(note));
     if (refusal === undefined) {

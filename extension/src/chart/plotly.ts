@@ -8,7 +8,8 @@ export type Changes = Record<string, unknown>;
 /**
  * An axis as drawn. Plotly has no public way to turn pixels into data, so these are its
  * internals; the browser tests exercise each of them.
- * `d` is data as written, `c` its number, `l` that number on a linear scale and `p` pixels.
+ * `d` is data as written, `c` its number, `l` that number on a linear scale, `r` a value as
+ * ranges and annotations write it, and `p` pixels.
  */
 export interface DrawnAxis {
   range: [number | string, number | string];
@@ -16,6 +17,7 @@ export interface DrawnAxis {
   _length: number;
   d2c(value: Coordinate): number | undefined;
   c2p(value: number): number;
+  r2p(value: Coordinate): number;
   p2c(pixels: number): number;
   p2l(pixels: number): number;
   l2r(value: number): number | string;

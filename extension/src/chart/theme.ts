@@ -11,7 +11,8 @@ export function isDark(node: Element): boolean {
 
 /** Calls `listener` when the theme may have changed. Returns the function that stops this. */
 export function watchTheme(listener: () => void): () => void {
-  const observer = new MutationObserver(listener);
+  // JupyterLab hides the whole page for one frame as it changes theme.
+  const observer = new MutationObserver(() => requestAnimationFrame(listener));
   observer.observe(document.body, { attributeFilter: ['data-jp-theme-name', 'class'] });
   const preference = matchMedia('(prefers-color-scheme: dark)');
   preference.addEventListener('change', listener);

@@ -70,6 +70,7 @@ function find(topics: Topic[], query: string): Command[] {
     })
   );
   const closeness = ({ name }: Command) =>
-    Number(name.toLowerCase() === query) + Number(name.toLowerCase().includes(query));
+    Number(name.toLowerCase().split(', ').includes(query)) +
+    Number(name.toLowerCase().includes(query));
   return found.sort((a, b) => closeness(b) - closeness(a));
 }

@@ -13,8 +13,8 @@ import { askCatalogue, askOverview } from './questions';
 
 const icon = new LabIcon({
   name: 'atrisk:curve',
-  svgstr: `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 24 24">
-    <path class="jp-icon3" stroke="#616161" fill="none" stroke-width="2"
+  svgstr: `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 24 24" fill="none">
+    <path class="jp-icon3" stroke="#616161" stroke-width="2"
       d="M3 2v19h19M3 5h7v5h5v5h7M19 12v6"/>
   </svg>`
 });

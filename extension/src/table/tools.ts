@@ -25,9 +25,11 @@ export function addTableTools(host: HTMLElement, tables: Table[], around: Surrou
     const toolbar = new Toolbar('Table tools');
     addExports(toolbar, table, around);
     linkRows(toolbar, node, table, around);
+    // The tools go below the table's footnotes, which share a block with it.
+    const block = node.closest('.atrisk > *') ?? node;
     const wrapper = element('div', 'atrisk-table-tools');
-    node.replaceWith(wrapper);
-    wrapper.append(node, toolbar.node);
+    block.replaceWith(wrapper);
+    wrapper.append(block, toolbar.node);
   });
 }
 
