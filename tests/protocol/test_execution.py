@@ -1,0 +1,123 @@
+"""Running cells: outputs, counts, queues, interrupts and the progress bar."""
+
+import signal
+
+import pytest
+from front_end import ENDLESS
+
+ENDLESS_FITS = """
+n <- 20000
+d <- data.frame(time = rexp(n), status = 1, x = rnorm(n), z = rnorm(n))
+while (TRUE) fit <- coxph(Surv(time, status) ~ x + z, data = d)
+"""
+
+
+def history(client):
+    reply = client.ask("history_request", {"hist_access_type": "tail", "n": 10}).reply
+    return [code for _, _, code in reply["history"]]
+
+
+def test_outputs_come_in_the_order_of_their_statements(client):
+    answer = client.run('cat("a"); warning("b"); cat("c"); 4')
+    outputs = ["stream", "display_data", "stream", "execute_result"]
+    assert answer.types == ["busy", "execute_input", *outputs, "idle"]
+    assert {stream["name"] for stream in answer.all("stream")} == {"stdout"}
+
+
+def test_help_is_a_display_and_not_a_page(client):
+    answer = client.run("?mean")
+    assert answer.reply["payload"] == []
+    assert {"display_data", "execute_result"} & set(answer.types)
+
+
+def test_every_cell_is_counted_even_one_that_fails(client):
+    answers = [client.run(code) for code in ["1", "stop()", "3"]]
+    assert [answer.reply["execution_count"] for answer in answers] == [1, 2, 3]
+    assert answers[2].all("execute_result")[0]["execution_count"] == 3
+
+
+def test_a_silent_cell_runs_unseen_and_uncounted(client):
+    answer = client.run("x <- 5; cat(x); x", silent=True, store_history=True)
+    assert answer.types == ["busy", "idle"]
+    assert answer.reply["execution_count"] == 0
+    assert history(client) == []
+    assert client.run("cat(x)").text == "5"
+
+
+def test_a_cell_kept_out_of_history_is_seen_but_uncounted(client):
+    client.run("1")
+    answer = client.run("cat(2)", store_history=False)
+    assert (answer.text, answer.reply["execution_count"]) == ("2", 1)
+    assert history(client) == ["1"]
+
+
+def test_user_expressions_are_evaluated_after_the_cell(client):
+    reply = client.run("x <- 6", user_expressions={"good": "x * 7", "bad": "nothing"}).reply
+    assert "42" in reply["user_expressions"]["good"]["data"]["text/plain"]
+    assert reply["user_expressions"]["bad"]["status"] == "error"
+
+
+@pytest.mark.parametrize(("stop_on_error", "status"), [(True, "aborted"), (False, "ok")])
+def test_an_error_aborts_queued_cells_only_when_asked(client, stop_on_error, status):
+    failing = client.submit(ENDLESS, stop_on_error=stop_on_error)
+    queued = client.submit("x <- 1")
+    question = client.send("kernel_info_request")
+    client.wait_for(failing, lambda message: message["msg_type"] == "execute_input")
+    client.interrupt()
+
+    assert client.answer(failing).reply["status"] == "error"
+    answer = client.answer(queued)
+    assert answer.reply["status"] == status
+    assert (answer.types[0], answer.types[-1]) == ("busy", "idle")
+    assert client.answer(question).reply["status"] == "ok"
+    assert client.run("cat(2)").text == "2"
+
+
+def test_much_printing_arrives_whole_in_few_messages(client):
+    answer = client.run('for (i in 1:20000) cat(i, "\\n", sep = "")')
+    assert answer.text.split() == [str(i) for i in range(1, 20001)]
+    assert len(answer.all("stream")) < 2000
+
+
+def test_printed_text_arrives_while_the_cell_still_runs(client):
+    request = client.begin(f'cat("early"); {ENDLESS}')
+    published = client.wait_for(request, lambda message: message["msg_type"] == "stream")
+    assert published[-1]["content"]["text"] == "early"
+
+
+def test_a_cell_of_twenty_megabytes_is_run(client):
+    assert client.run("#" + "x" * 20_000_000 + "\ncat(1)").text == "1"
+
+
+def test_heartbeat_and_control_answer_while_a_cell_runs(client):
+    client.begin(ENDLESS)
+    assert client.heartbeat()
+    assert client.ask("kernel_info_request", channel="control").reply["status"] == "ok"
+
+
+@pytest.mark.parametrize("means", ["message", "signal"])
+def test_an_interrupt_ends_the_cell_and_keeps_the_variables(kernel, client, means):
+    client.run("x <- 7")
+    request = client.begin(ENDLESS)
+    if means == "message":
+        assert client.interrupt().reply == {"status": "ok"}
+    else:
+        kernel.process.send_signal(signal.SIGINT)
+    assert "interrupt" in client.answer(request).reply["evalue"].lower()
+    assert client.run("cat(x)").text == "7"
+
+
+def test_an_interrupt_while_idle_does_not_touch_the_next_cell(client):
+    client.interrupt()
+    assert client.run("for (i in 1:200000) x <- i; cat(x > 1)").text == "TRUE"
+
+
+def test_a_progress_bar_appears_and_is_cleared_away(client):
+    request = client.begin('cat("before")\n' + ENDLESS_FITS)
+    bar = client.wait_for(request, lambda message: "transient" in message["content"])[-1]
+    assert "%" in bar["content"]["data"]["text/plain"]
+    client.interrupt()
+
+    answer = client.answer(request)
+    assert answer.types[-4:] == ["clear_output", "stream", "error", "idle"]
+    assert answer.all("stream")[-1]["text"] == "before"
