@@ -6,7 +6,7 @@ use super::range_sums::RangeSums;
 use super::sums::RiskSums;
 use super::{CoxError, CoxFit, Ties};
 use crate::curve::{Curve, Estimates, Interval};
-use crate::follow_up::check_length;
+use crate::follow_up::{Tolerance, check_length};
 use crate::progress::{Cancelled, Progress};
 use crate::risk_set::RiskTable;
 
@@ -22,6 +22,10 @@ pub struct BaselineOptions {
     /// Whether survival is Kalbfleisch and Prentice's product, which is Kaplan-Meier's when
     /// there are no covariates, in place of exp(−H).
     pub product_limit: bool,
+    /// Whether curves leave out the times at which there is no event.
+    pub events_only: bool,
+    /// Whether curves go without standard errors and limits.
+    pub without_errors: bool,
 }
 
 /// A stretch of time (from, to] spent in one stratum with fixed covariates.
@@ -70,6 +74,7 @@ pub struct Expected {
 #[derive(Debug)]
 pub struct Baseline<'a> {
     fit: &'a CoxFit,
+    options: BaselineOptions,
     hazard: RangeSums,
     variance: RangeSums,
     mean_hazards: Vec<RangeSums>,
@@ -97,6 +102,7 @@ impl CoxFit {
         };
         Ok(Baseline {
             fit: self,
+            options,
             hazard: sums.hazard(None).passing,
             variance: steps(&|index| sums.tie_sums(index).squared[0] / sums.total(index).powi(2)),
             mean_hazards: sums.mean_hazards(progress)?,
@@ -196,6 +202,9 @@ impl Baseline<'_> {
                     self.gather(&mut gathered, exposure, index..index + 1);
                     error = self.error(&gathered);
                 }
+                if self.options.events_only && source.events[line] == 0.0 {
+                    continue;
+                }
                 table.time.push(source.time[line] + shift);
                 table.at_risk.push(source.at_risk[line]);
                 table.events.push(source.events[line]);
@@ -207,13 +216,27 @@ impl Baseline<'_> {
                 }
             }
         }
+        if self.options.without_errors {
+            estimates.hazard_error.clear();
+        }
         let mut curve = Curve::from_estimates(table, estimates, interval)?;
         if let [only] = path
             && let Some(stratum) = self.fit.sample.sets.strata().nth(only.stratum)
         {
+            curve = curve.with_entries(&stratum);
             curve.records = stratum.positions().len();
         }
         Ok(curve)
+    }
+
+    /// The most lines that a curve in `stratum` can have.
+    pub fn line_count(&self, stratum: usize) -> usize {
+        self.tables.get(stratum).map_or(0, |table| table.time.len())
+    }
+
+    /// The gap within which the fit took two times to be one.
+    pub fn tolerance(&self) -> Tolerance {
+        self.fit.sample.sets.tolerance()
     }
 
     fn nothing(&self) -> Gathered {
@@ -247,7 +270,7 @@ impl Baseline<'_> {
         sorted: &[T],
         time: impl Fn(&T) -> f64,
     ) -> Range<usize> {
-        let gap = self.fit.sample.sets.tolerance().gap();
+        let gap = self.tolerance().gap();
         let through = |bound: f64| sorted.partition_point(|item| time(item) <= bound + gap);
         through(exposure.from)..through(exposure.to)
     }

@@ -67,7 +67,7 @@ pub fn fit(
         clusters: options.clusters,
         ..ConcordanceOptions::default()
     };
-    let (concordance, _) = concordance::of_sorted(&sample.sets, &predictor, &pairs, progress)?;
+    let concordance = concordance::of_sorted(&sample.sets, &predictor, &pairs, progress)?.total;
     Ok(CoxFit {
         coefficients: scaling.to_original(&maximum.estimate),
         wald_statistic: variance.inverse_quadratic_form(&moved).statistic,

@@ -40,19 +40,21 @@ mod sums;
 mod tests;
 mod ties;
 mod timeline;
+mod trend;
 mod working;
 
 pub use baseline::{Baseline, BaselineOptions, Expected, Exposure};
 pub use case_cohort::{CaseCohortFit, CaseCohortMethod, Sampling, case_cohort};
-pub use concordance::{Concordance, ConcordanceOptions, TimeWeight, concordance};
+pub use concordance::{Concordance, ConcordanceOptions, ConcordanceParts, TimeWeight, concordance};
 pub use error::CoxError;
 pub use expansion::{Expansion, RiskSetRows};
 pub use fitter::fit;
 pub use frailty::{Frailty, FrailtyFit};
 pub use penalised::{PenalisedFit, Smooth, Smoothness};
 pub use proportionality::{Proportionality, TimeTransform};
-pub use residuals::Schoenfeld;
+pub use residuals::{Schoenfeld, deviance_residual};
 pub use ties::Ties;
+pub use trend::Trend;
 pub use working::{Factor, RiskScore};
 
 use crate::follow_up::Groups;
@@ -156,17 +158,6 @@ impl CoxFit {
     /// The number of rows that end in an event.
     pub fn event_count(&self) -> usize {
         self.sample.timeline.event_count()
-    }
-
-    /// One covariate, in the caller's row order. It is exact but for rounding.
-    ///
-    /// # Panics
-    /// If there is no such column.
-    pub fn covariate(&self, column: usize) -> Vec<f64> {
-        let x = &self.sample.x;
-        let (centre, scale) = (x.scaling().centres[column], x.scaling().scales[column]);
-        self.sample
-            .by_row((0..x.rows()).map(|position| centre + scale * x.row(position)[column]))
     }
 
     /// (x − c)β, where c is the centre of the standardised columns.

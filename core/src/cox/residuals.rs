@@ -18,6 +18,18 @@ pub struct Schoenfeld {
     pub columns: Vec<Vec<f64>>,
 }
 
+/// sign(M) √(−2 (M + O ln(E/O))), where M = O − E, for O events observed and E expected.
+pub fn deviance_residual(observed: f64, expected: f64) -> f64 {
+    let martingale = observed - expected;
+    let log_ratio = if observed > 0.0 {
+        observed * (expected / observed).ln()
+    } else {
+        0.0
+    };
+    let size = (-2.0 * (martingale + log_ratio)).max(0.0).sqrt();
+    if martingale < 0.0 { -size } else { size }
+}
+
 impl CoxFit {
     /// (x − reference)β, plus the offset less its mean, plus any log frailty.
     pub fn linear_predictors(&self, progress: &dyn Progress) -> Result<Vec<f64>, Cancelled> {
@@ -45,21 +57,6 @@ impl CoxFit {
             .map(|value| 0.0 - value)
             .collect();
         self.event_rows().for_each(|row| residuals[row] += 1.0);
-        Ok(residuals)
-    }
-
-    /// sign(M) √(−2 (M + δ ln(δ − M))).
-    pub fn deviance_residuals(&self, progress: &dyn Progress) -> Result<Vec<f64>, Cancelled> {
-        let expected = self.expected(progress)?;
-        let mut residuals: Vec<f64> = expected
-            .iter()
-            .map(|value| 0.0 - (2.0 * value).sqrt())
-            .collect();
-        for row in self.event_rows() {
-            let martingale = 1.0 - expected[row];
-            let deviance = -2.0 * (martingale + expected[row].ln());
-            residuals[row] = deviance.max(0.0).sqrt().copysign(martingale);
-        }
         Ok(residuals)
     }
 

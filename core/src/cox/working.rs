@@ -1,10 +1,10 @@
 //! The partial likelihood, one factor at a time.
 
-use std::ops::Range;
-
 use super::{CoxError, CoxFit, Ties, exact};
 use crate::follow_up::check_length;
 use crate::progress::Progress;
+
+const MOST_MEMBERS: usize = 1000;
 
 /// A row and its weighted risk score, w exp((x − reference)β + offset).
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -24,8 +24,10 @@ pub struct Factor {
     pub stratum: usize,
     /// The time.
     pub time: f64,
-    /// The rows at risk, those with an event first.
-    pub at_risk: Vec<RiskScore>,
+    /// The first thousand rows at risk, those with an event first.
+    pub members: Vec<RiskScore>,
+    /// The number of rows at risk.
+    pub at_risk: usize,
     /// How many of them have their event at this time.
     pub events: usize,
     /// The total weight of those events.
@@ -48,15 +50,30 @@ impl CoxFit {
         self.sample.timeline.times.len()
     }
 
+    /// The log partial likelihood at other coefficients, without any penalty.
+    ///
+    /// # Errors
+    /// A wrong number of coefficients, or cancellation.
+    pub fn log_likelihood_at(
+        &self,
+        coefficients: &[f64],
+        progress: &dyn Progress,
+    ) -> Result<f64, CoxError> {
+        check_length("coefficients", coefficients.len(), self.beta.len())?;
+        let beta = self.sample.x.scaling().to_internal(coefficients);
+        let sums = self.sample.sums(&beta, self.sample.ties, progress)?;
+        Ok(sums.evaluation(progress)?.log_likelihood)
+    }
+
     /// Some factors, numbered by stratum and time, with scores relative to the covariates `reference`.
     ///
-    /// Each takes time and memory linear in the rows. Numbers past the last are left out.
+    /// Each takes time linear in the rows. Numbers past the last are left out.
     ///
     /// # Errors
     /// A `reference` of the wrong length, or cancellation.
     pub fn factors(
         &self,
-        which: Range<usize>,
+        which: &[usize],
         reference: &[f64],
         progress: &dyn Progress,
     ) -> Result<Vec<Factor>, CoxError> {
@@ -85,7 +102,12 @@ impl CoxFit {
                     .strata
                     .partition_point(|stratum| stratum.end <= index),
                 time: time.time,
-                at_risk: timeline.at_risk(index).map(score).collect(),
+                members: timeline
+                    .at_risk(index)
+                    .take(MOST_MEMBERS)
+                    .map(score)
+                    .collect(),
+                at_risk: timeline.at_risk(index).count(),
                 events: time.events().len(),
                 event_weight: tie.weight,
                 event_total: sums.event_total(index) * unit,
@@ -95,7 +117,8 @@ impl CoxFit {
                 cumulative_hazard: hazard.over(time.stratum_start()..index + 1) / unit,
             })
         };
-        (which.start..which.end.min(timeline.times.len()))
+        (which.iter().copied())
+            .filter(|&index| index < timeline.times.len())
             .map(factor)
             .collect()
     }

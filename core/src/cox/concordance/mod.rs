@@ -75,8 +75,19 @@ impl Concordance {
     }
 }
 
-/// The concordance of risk `scores` with follow-up, and the influence on it of each row, or of
-/// each cluster if there are clusters. The variance is the sum of the squared influences.
+/// A concordance, and the parts that make it up.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ConcordanceParts {
+    /// The counts over all strata, and the variance.
+    pub total: Concordance,
+    /// The counts within each stratum. Their variances are left at 0.
+    pub by_stratum: Vec<Concordance>,
+    /// The influence of each row, or of each cluster. The variance is the sum of their squares.
+    pub influence: Vec<f64>,
+}
+
+/// The concordance of risk `scores` with follow-up.
 ///
 /// # Errors
 /// A wrong length, a score that is NaN, or cancellation.
@@ -85,7 +96,7 @@ pub fn concordance(
     scores: &[f64],
     options: &ConcordanceOptions<'_>,
     progress: &dyn Progress,
-) -> Result<(Concordance, Vec<f64>), CoxError> {
+) -> Result<ConcordanceParts, CoxError> {
     check_length("scores", scores.len(), follow_up.len())?;
     if let Some(clusters) = options.clusters {
         check_length("cluster codes", clusters.codes().len(), follow_up.len())?;
@@ -94,15 +105,15 @@ pub fn concordance(
         return Err(CoxError::NonFiniteScore { row });
     }
     let sets = RiskSets::new(follow_up, options.strata, progress)?;
-    let (summary, influence) = of_sorted(&sets, &sets.gather(scores), options, progress)?;
-    if options.clusters.is_some() {
-        return Ok((summary, influence));
+    let mut parts = of_sorted(&sets, &sets.gather(scores), options, progress)?;
+    if options.clusters.is_none() {
+        let by_row = sets
+            .positions()
+            .into_iter()
+            .map(|position| parts.influence[position as usize]);
+        parts.influence = by_row.collect();
     }
-    let by_row = sets
-        .positions()
-        .into_iter()
-        .map(|position| influence[position as usize]);
-    Ok((summary, by_row.collect()))
+    Ok(parts)
 }
 
 /// As [`concordance`], with scores and unclustered influences by position.
@@ -111,7 +122,7 @@ pub(super) fn of_sorted(
     scores: &[f64],
     options: &ConcordanceOptions<'_>,
     progress: &dyn Progress,
-) -> Result<(Concordance, Vec<f64>), Cancelled> {
+) -> Result<ConcordanceParts, Cancelled> {
     let pairs = Pairs::new(sets, scores, options, progress)?;
     let (as_earlier, as_later) = rayon::join(
         || {
@@ -127,7 +138,16 @@ pub(super) fn of_sorted(
             )
         },
     );
-    let ((mut summary, as_earlier), as_later) = (as_earlier?, as_later?);
+    let ((by_stratum, as_earlier), as_later) = (as_earlier?, as_later?);
+    let sum = |count: fn(&Concordance) -> f64| by_stratum.iter().map(count).sum();
+    let mut summary = Concordance {
+        concordant: sum(|pairs| pairs.concordant),
+        discordant: sum(|pairs| pairs.discordant),
+        tied_score: sum(|pairs| pairs.tied_score),
+        tied_time: sum(|pairs| pairs.tied_time),
+        tied_both: sum(|pairs| pairs.tied_both),
+        variance: 0.0,
+    };
 
     // With D = (concordant − discordant)/comparable, C = (D + 1)/2, and a row's influence is
     // its weight times the derivative of C in that weight.
@@ -148,5 +168,9 @@ pub(super) fn of_sorted(
         influence = totals;
     }
     summary.variance = influence.iter().map(|value| value * value).sum();
-    Ok((summary, influence))
+    Ok(ConcordanceParts {
+        total: summary,
+        by_stratum,
+        influence,
+    })
 }

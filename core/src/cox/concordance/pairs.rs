@@ -87,12 +87,13 @@ impl<'a> Pairs<'a> {
 
     /// Compares each event with the rows that outlast it, going back in time.
     #[inline(always)]
-    pub fn sweep_as_earlier(&self) -> Result<(Concordance, Vec<Partners>), Cancelled> {
-        let mut counts = Concordance::default();
+    pub fn sweep_as_earlier(&self) -> Result<(Vec<Concordance>, Vec<Partners>), Cancelled> {
+        let mut by_stratum = Vec::with_capacity(self.rank_counts.len());
         let mut partners = vec![[0.0; 2]; self.ranks.len()];
         let mut at_risk = RankTree::default();
         let mut tied_weight = Vec::new();
         for (stratum, &rank_count) in self.sets.strata().zip(&self.rank_counts) {
+            let mut counts = Concordance::default();
             at_risk.reset(rank_count as usize);
             for tie in stratum.ties().rev() {
                 let factor = self.factors[tie.index];
@@ -127,8 +128,9 @@ impl<'a> Pairs<'a> {
                     self.add(&mut at_risk, position as usize, -1.0)?;
                 }
             }
+            by_stratum.push(counts);
         }
-        Ok((counts, partners))
+        Ok((by_stratum, partners))
     }
 
     /// Compares each row with the events that it outlasts, going forward in time.
