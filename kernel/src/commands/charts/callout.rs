@@ -73,7 +73,7 @@ fn callout(call: &mut Call) -> Result<Value> {
         .or_else(|| height_of_first_curve(panel, x))
         .ok_or_else(|| {
             let x = format::exact(x);
-            Error::new(format!("the chart's first curve does not reach x = {x}")).hint(format!(
+            Error::new(format!("there is no curve to point at where x = {x}")).hint(format!(
                 "say where to point, as in callout({x}, 0.5, \"a note\")"
             ))
         })?;

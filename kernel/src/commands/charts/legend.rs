@@ -2,7 +2,7 @@
 
 use super::params::{LINES_PARAMS, skipped};
 use super::pens::{Pens, colours, recycled};
-use super::styling::{is_data, labels, words};
+use super::styling::{blacken, is_data, labels, words};
 use crate::diag::{Error, Result};
 use crate::doc::{Colour, Corner, Dash, Direction, Legend, LegendEntry, Mark, Panel, Scale, Style};
 use crate::eval::{Call, Command, Param};
@@ -76,6 +76,9 @@ fn legend(call: &mut Call) -> Result<Value> {
     call.ignore("bty");
 
     let panel = call.interp.current_panel()?;
+    if pens.colours.contains(&Colour::Ink) {
+        blacken(panel);
+    }
     let drawn = series_styles(panel);
     let has_lines = !pens.dashes.is_empty() || !pens.widths.is_empty();
     let is_bare = !has_lines && pens.symbols.is_empty() && fills.is_empty();

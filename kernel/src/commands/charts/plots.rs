@@ -124,6 +124,10 @@ fn plot_formula(call: &mut Call) -> Result<Value> {
     }
     warn_of_logs(call, &x, &y)?;
     panel.layers = point_layers(call, &points, "p")?;
+    panel.legend.title = call.expr("col").map(|code| match code.as_call() {
+        Some(("factor" | "as.factor", [only])) => only.span.text().to_owned(),
+        _ => code.label(),
+    });
     styling::draw(call, Chart::new(panel))
 }
 

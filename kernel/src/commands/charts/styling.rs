@@ -47,7 +47,14 @@ pub(super) fn draw(call: &mut Call, mut chart: Chart) -> Result<Value> {
 
 /// Layers with neither group nor colour take the first colour that the panel has not used.
 pub(super) fn add(call: &mut Call, mut layers: Vec<Layer>) -> Result<Value> {
+    let adds_curves = layers
+        .iter()
+        .any(|layer| matches!(layer.mark, Mark::Line { .. } | Mark::Steps { .. }));
+    let is_coloured_by_hand = adds_curves && call.has("col");
     let panel = call.interp.current_panel()?;
+    if is_coloured_by_hand {
+        blacken(panel);
+    }
     let is_used = |colour: &Colour| {
         let mut drawn = panel.layers.iter().filter(|layer| is_data(layer));
         drawn.any(|layer| layer.style.colour.unwrap_or(Colour::Series(0)) == *colour)
@@ -61,6 +68,14 @@ pub(super) fn add(call: &mut Call, mut layers: Vec<Layer>) -> Result<Value> {
     }
     call.interp.add_layers(layers)?;
     call.invisible(Value::Null)
+}
+
+/// Whoever colours by hand expects R's black for a curve that was given no colour.
+pub(super) fn blacken(panel: &mut Panel) {
+    let is_bare = |layer: &&mut Layer| layer.group.is_none() && layer.style.colour.is_none();
+    for layer in panel.layers.iter_mut().filter(is_bare) {
+        layer.style.colour = Some(Colour::Ink);
+    }
 }
 
 fn layers_of(chart: &mut Chart) -> Vec<&mut Layer> {

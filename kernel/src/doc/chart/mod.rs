@@ -9,6 +9,9 @@ pub use axis::{Axis, Scale, Tick};
 pub use layer::{Direction, HoverField, HoverValues, Layer, Mark, Rectangle, Segment};
 pub use style::{Anchor, Dash, Style, Symbol};
 
+/// The most that one panel draws.
+pub const MOST_LAYERS: usize = 5_000;
+
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Chart {
     /// A title over all panels.

@@ -9,12 +9,11 @@ pub use grid::Grid;
 
 use super::Interpreter;
 use crate::diag::{Error, Notice, Result};
-use crate::doc::chart::FileFormat;
+use crate::doc::chart::{FileFormat, MOST_LAYERS};
 use crate::doc::{Block, Chart, Document, Layer, Panel};
 use crate::value::Value;
 use colours::GroupColours;
 
-const MOST_LAYERS: usize = 5_000;
 const MOST_PAGES: usize = 200;
 
 #[derive(Debug, Default)]

@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use super::drawing::{Drawing, Paint};
+use super::legend::Key;
 use super::ruler::Ruler;
 use super::thinning::MOST_ON_A_CURVE;
 use super::ticks;
@@ -33,11 +34,17 @@ impl<'a> Rows<'a> {
         if sources.is_empty() || sources.len() > MOST_ROWS {
             return None;
         }
+        let key = Key::new(panel, drawings, f64::INFINITY);
+        let entries = key.map(|key| key.entries).unwrap_or_default();
         let rows = sources.iter().map(|source| {
+            let listed = entries
+                .iter()
+                .find(|entry| entry.group.is_some() && entry.group == source.group);
+            let label = listed.map(|entry| &entry.label).or(source.group.as_ref());
             let drawn = drawings.iter().find(|each| each.group == source.group);
             Row {
                 source,
-                label: FONT.shorten(source.group.as_deref().unwrap_or_default(), WIDEST_LABEL),
+                label: FONT.shorten(label.map_or("", String::as_str), WIDEST_LABEL),
                 paint: drawn.map_or(Paint::INK, |each| Paint::solid(each.pen.paint.colour)),
             }
         });

@@ -143,7 +143,7 @@ impl Plot<'_> {
         Margins {
             left: EDGE + left.max(rows.map_or(0.0, at_risk::Rows::margin)),
             right: EDGE + (columns + key).max(14.0),
-            top: EDGE + tops.fold(self.first_row_height(), f64::max),
+            top: EDGE + tops.fold(self.headroom, f64::max),
             bottom: EDGE
                 + self.x_axis_depth()
                 + rows.map_or(0.0, |rows| HEADING_HEIGHT + rows.height()),
@@ -151,7 +151,7 @@ impl Plot<'_> {
     }
 
     /// The height of what stands directly on the frame: a legend, or the headings of columns.
-    fn first_row_height(&self) -> f64 {
+    pub fn first_row_height(&self) -> f64 {
         match &self.key {
             Some(key) if key.place == Place::Above => key.height(),
             _ if !self.panel.side_columns.is_empty() => 20.0,
@@ -165,7 +165,7 @@ impl Plot<'_> {
             .then_some("Too many marks to draw: a sample is shown");
         let subtitles = self.panel.subtitle.as_deref().into_iter().chain(sampled);
         let titles = self.panel.title.as_deref().map(|title| (title, TITLE_FONT));
-        let mut height = self.first_row_height();
+        let mut height = self.headroom;
         let mut labels = Vec::new();
         for (words, font) in subtitles.map(|words| (words, SMALL_FONT)).chain(titles) {
             let words = wrapped_title(font, words, self.frame.width);
@@ -212,7 +212,10 @@ impl Plot<'_> {
         };
         let top = self.x_axis_depth() + HEADING_HEIGHT;
         let origin = Point::default();
-        let shift = Point::new(-rows.margin(), top - HEADING_HEIGHT / 2.0);
+        let shift = Point::new(
+            -rows.margin().max(self.y_ticks_depth()),
+            top - HEADING_HEIGHT / 2.0,
+        );
         let mut labels = vec![Label::new(
             "Number at risk".into(),
             HEADING_FONT,

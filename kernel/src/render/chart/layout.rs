@@ -6,9 +6,10 @@ use super::drawing::Pen;
 use super::furniture::{Margins, wrapped_title};
 use super::geometry::Area;
 use super::legend::{Key, Place};
-use super::marks::Painter;
+use super::marks::{Crowding, Painter};
 use super::ruler::Ruler;
 use super::{Figure, Plot, at_risk, callouts};
+use crate::doc::chart::MOST_LAYERS;
 use crate::doc::{Chart, Colour, Direction, Panel, Scale};
 use crate::render::font::Font;
 
@@ -40,14 +41,16 @@ impl<'a> Plot<'a> {
     fn new(panel: &'a Panel, colours: &IndexMap<&str, Colour>) -> Self {
         let x = Ruler::new(panel, Direction::Horizontal);
         let y = Ruler::new(panel, Direction::Vertical);
-        let (mut drawings, mut sampled) = (Vec::new(), false);
-        for layer in &panel.layers {
+        let (mut drawings, mut sampled) = (Vec::new(), panel.layers.len() > MOST_LAYERS);
+        let crowding = Crowding::of(panel);
+        for layer in panel.layers.iter().take(MOST_LAYERS) {
             let own = layer.group.as_deref().and_then(|group| colours.get(group));
             let mut painter = Painter {
                 panel,
                 layer,
                 x: &x,
                 y: &y,
+                crowding,
                 pen: Pen::new(&layer.style, own.copied().unwrap_or(Colour::Series(0))),
                 drawings,
                 sampled,
@@ -64,6 +67,7 @@ impl<'a> Plot<'a> {
             drawings,
             sampled,
             key: None,
+            headroom: 0.0,
             labels: Vec::new(),
             callouts: Vec::new(),
         }
@@ -113,10 +117,14 @@ impl<'a> Figure<'a> {
             plots: plots.collect(),
         };
         let columns = figure.columns() as f64;
-        let first_width = width.unwrap_or(USUAL_WIDTH.max(280.0 * columns));
+        let mut first_width = width.unwrap_or(USUAL_WIDTH.max(280.0 * columns));
         figure.title = (chart.title.as_ref())
             .map(|title| wrapped_title(TITLE_FONT, title, first_width - 4.0 * TITLE_MARGIN));
         figure.choose_keys(first_width);
+        if width.is_none() && columns > 1.0 {
+            let keys = figure.plots.iter().filter_map(|plot| plot.key.as_ref());
+            first_width += keys.map(Key::margin).fold(0.0, f64::max).min(180.0).round();
+        }
         for plot in &mut figure.plots {
             plot.resize(first_width / columns - 90.0, 260.0);
         }
@@ -135,20 +143,33 @@ impl<'a> Figure<'a> {
         self.chart.columns.clamp(1, self.plots.len().max(1))
     }
 
-    /// Panels that would all have the same legend share the first one's.
+    /// Panels that would all have the same legend share one, in the first row.
     fn choose_keys(&mut self, width: f64) {
-        let key = |plot: &Plot, room: f64| Key::new(plot.panel, &plot.drawings, room - 190.0);
-        let across: Vec<Option<Key>> = self.plots.iter().map(|plot| key(plot, width)).collect();
-        let is_shared = across.iter().all(|each| {
-            each.as_ref().is_some_and(|key| key.place == Place::Above)
-                && Some(each) == across.first()
+        const ROOM_FOR_AN_AXIS: f64 = 90.0;
+        let key = |plot: &Plot, room: f64| {
+            let rows = plot.at_risk.as_ref().map_or(0.0, at_risk::Rows::margin);
+            Key::new(
+                plot.panel,
+                &plot.drawings,
+                room - rows.max(ROOM_FOR_AN_AXIS) - 30.0,
+            )
+        };
+        let columns = self.columns();
+        let mut across = self.plots.iter().map(|plot| key(plot, width));
+        let shared = across.next().flatten().filter(|first| {
+            !matches!(first.place, Place::Inside(_))
+                && across.all(|other| other.as_ref() == Some(first))
         });
-        let room = width / self.columns() as f64 + if self.columns() > 1 { 110.0 } else { 0.0 };
-        for (index, (plot, wide)) in self.plots.iter_mut().zip(across).enumerate() {
-            plot.key = match is_shared {
-                true => wide.filter(|_| index == 0),
-                false => key(plot, room),
+        for (index, plot) in self.plots.iter_mut().enumerate() {
+            plot.key = match &shared {
+                Some(key) if key.place == Place::Above => (index == 0).then(|| key.clone()),
+                Some(key) => (index == columns - 1).then(|| key.clone()),
+                None => key(plot, width / columns as f64 + 30.0),
             };
+        }
+        for row in self.plots.chunks_mut(columns) {
+            let tallest = row.iter().map(Plot::first_row_height).fold(0.0, f64::max);
+            row.iter_mut().for_each(|plot| plot.headroom = tallest);
         }
     }
 
@@ -172,7 +193,7 @@ impl<'a> Figure<'a> {
         }
         let sides: f64 = by_column.iter().map(|each| each.left + each.right).sum();
         let narrowest = if is_width_fixed { 1.0 } else { NARROWEST_FRAME };
-        let mut frame_width = ((width - sides) / columns as f64).floor().max(narrowest);
+        let mut frame_width = ((width - sides) / columns as f64).max(narrowest);
 
         let title = self.title.as_ref();
         let title = title.map_or(0.0, |title| {
@@ -205,7 +226,7 @@ impl<'a> Figure<'a> {
         }
         self.width = match is_width_fixed {
             true => width,
-            false => sides + columns as f64 * frame_width,
+            false => (sides + columns as f64 * frame_width).round(),
         };
         self.height = height.unwrap_or(top).max(1.0);
     }

@@ -1,15 +1,53 @@
 //! Turns a layer's mark into thinned drawings.
 
-use super::drawing::{Drawing, Hover, Paint, Pen, Role, Shape};
+use super::drawing::{Drawing, Paint, Pen, Role, Shape};
 use super::geometry::Point;
 use super::ruler::Ruler;
 use super::thinning::{self, Kept, MOST_MARKS, MOST_ON_A_CURVE};
-use crate::doc::{
-    Anchor, Colour, Direction, HoverValues, Layer, Mark, Panel, Rectangle, Segment, Symbol, format,
-};
+use crate::doc::{Anchor, Colour, Direction, Layer, Mark, Panel, Rectangle, Segment, Symbol};
 
 const BAND_OPACITY: f64 = 0.16;
 const MOST_WORDS: usize = 1_000;
+const MOST_ON_ALL_CURVES: usize = 50_000;
+const LEAST_ON_A_CURVE: usize = 100;
+
+/// What a crowded panel costs each of its layers.
+#[derive(Clone, Copy)]
+pub struct Crowding {
+    most_on_a_curve: usize,
+    /// The size of a point, as a multiple of the usual.
+    point_size: f64,
+}
+
+impl Crowding {
+    pub fn of(panel: &Panel) -> Self {
+        let (mut on_curves, mut curves, mut points) = (0, 0, 0);
+        for layer in &panel.layers {
+            match &layer.mark {
+                Mark::Points { x, .. } => points += x.len(),
+                Mark::Line { x, .. }
+                | Mark::Steps { x, .. }
+                | Mark::Band { x, .. }
+                | Mark::CensorTicks { x, .. } => {
+                    on_curves += x.len().min(MOST_ON_A_CURVE);
+                    curves += 1;
+                }
+                _ => {}
+            }
+        }
+        Self {
+            most_on_a_curve: match on_curves {
+                ..=MOST_ON_ALL_CURVES => MOST_ON_A_CURVE,
+                _ => (MOST_ON_ALL_CURVES / curves).max(LEAST_ON_A_CURVE),
+            },
+            point_size: match points {
+                ..=100 => 1.0,
+                101..=1_500 => 0.7,
+                _ => 0.45,
+            },
+        }
+    }
+}
 
 /// Draws one layer.
 pub struct Painter<'a> {
@@ -18,12 +56,13 @@ pub struct Painter<'a> {
     pub x: &'a Ruler,
     pub y: &'a Ruler,
     pub pen: Pen,
+    pub crowding: Crowding,
     pub drawings: Vec<Drawing>,
     pub sampled: bool,
 }
 
 /// The value at `index`, or NaN if a vector is shorter than its fellows.
-fn nth(values: &[f64], index: usize) -> f64 {
+pub fn nth(values: &[f64], index: usize) -> f64 {
     values.get(index).copied().unwrap_or(f64::NAN)
 }
 
@@ -51,7 +90,7 @@ impl Painter<'_> {
             }
             Mark::CensorTicks { x, y } => {
                 self.pen.symbol = Symbol::Tick;
-                self.points(x, y, Role::Censor, MOST_ON_A_CURVE);
+                self.points(x, y, Role::Censor, self.crowding.most_on_a_curve);
             }
             Mark::Points { x, y } => self.points(x, y, Role::Points, MOST_MARKS),
             Mark::ErrorBars {
@@ -131,7 +170,7 @@ impl Painter<'_> {
         self.pen.narrowed(0.6)
     }
 
-    fn visible(&self, point: Point) -> Point {
+    pub fn visible(&self, point: Point) -> Point {
         match self.x.shows(point.x) && self.y.shows(point.y) {
             true => point,
             false => Point::BREAK,
@@ -154,9 +193,11 @@ impl Painter<'_> {
     }
 
     fn along_curve(&mut self, x: &[f64], y: &[f64]) -> Vec<usize> {
-        self.take(thinning::curve(x.len(), |index| {
-            self.fractions(x, y, index)
-        }))
+        self.take(thinning::curve(
+            x.len(),
+            self.crowding.most_on_a_curve,
+            |index| self.fractions(x, y, index),
+        ))
     }
 
     fn curve(&mut self, x: &[f64], y: &[f64], stepped: bool) {
@@ -187,7 +228,7 @@ impl Painter<'_> {
                 && !nth(upper, index).is_nan()
         };
         let thinned = |values: &[f64]| {
-            thinning::curve(x.len(), |index| {
+            thinning::curve(x.len(), self.crowding.most_on_a_curve, |index| {
                 let point = edge(values, index);
                 match is_known(index) {
                     true => Point::new(self.x.fraction(point.x), self.y.fraction(point.y)),
@@ -240,8 +281,8 @@ impl Painter<'_> {
         let is_silent = role == Role::Censor && self.layer.hover.is_empty();
         let hover = (!is_silent).then(|| self.hover(&kept, &points));
         let mut pen = self.pen;
-        if self.layer.style.size.is_none() && role == Role::Points && points.len() > 100 {
-            pen.size = if points.len() > 1_500 { 0.45 } else { 0.7 };
+        if self.layer.style.size.is_none() && role == Role::Points {
+            pen.size = self.crowding.point_size;
         }
         self.add(Shape::Symbols, role, pen, points).hover = hover;
     }
@@ -344,46 +385,5 @@ impl Painter<'_> {
     fn straight_line(&mut self, ends: [Point; 2]) {
         let points = ends.map(|end| self.visible(end)).to_vec();
         self.add(Shape::Line, Role::Shape, self.pen.narrowed(0.7), points);
-    }
-
-    /// Invisible points that carry the hover of a shape.
-    pub fn hover_targets(&mut self, sources: &[usize], targets: Vec<Point>) -> &mut Drawing {
-        let targets: Vec<Point> = targets.into_iter().map(|at| self.visible(at)).collect();
-        let hover = self.hover(sources, &targets);
-        let mut pen = self.pen;
-        pen.paint.opacity = 0.0;
-        let drawing = self.add(Shape::Symbols, Role::Shape, pen, targets);
-        drawing.hover = Some(hover);
-        drawing
-    }
-
-    fn hover(&self, sources: &[usize], points: &[Point]) -> Hover {
-        let fields = &self.layer.hover;
-        if fields.is_empty() {
-            let label =
-                |given: &str, plain: &str| if given.is_empty() { plain } else { given }.into();
-            let describe = |at: &Point| vec![self.x.describe(at.x), self.y.describe(at.y)];
-            return Hover {
-                labels: vec![
-                    label(&self.panel.x.label, "x"),
-                    label(&self.panel.y.label, "y"),
-                ],
-                values: points.iter().map(describe).collect(),
-            };
-        }
-        let describe = |&index: &usize| {
-            let values = fields.iter().map(|field| match &field.values {
-                HoverValues::Numbers(values) => format::brief(nth(values, index)),
-                HoverValues::Intervals(lower, upper) => {
-                    format::interval(nth(lower, index), nth(upper, index))
-                }
-                HoverValues::Texts(texts) => texts.get(index).cloned().unwrap_or_default(),
-            });
-            values.collect()
-        };
-        Hover {
-            labels: fields.iter().map(|field| field.label.clone()).collect(),
-            values: sources.iter().map(describe).collect(),
-        }
     }
 }

@@ -7,6 +7,7 @@ mod drawing;
 mod furniture;
 mod geometry;
 mod heat_map;
+mod hover;
 mod image;
 mod layout;
 mod legend;
@@ -44,6 +45,8 @@ struct Plot<'a> {
     /// Whether so many marks overlap that only some are drawn.
     sampled: bool,
     key: Option<Key>,
+    /// The space between the frame and its titles, which is the same along a row of panels.
+    headroom: f64,
     at_risk: Option<at_risk::Rows<'a>>,
     labels: Vec<Label>,
     callouts: Vec<callouts::Placed>,

@@ -17,13 +17,13 @@ pub struct Kept {
 
 /// Keeps the first, lowest, highest and last point in each thin column of the frame, which draws
 /// the same pixels as the whole line (Jugel and others, 2014). `at` gives fractions of the frame.
-pub fn curve(count: usize, at: impl Fn(usize) -> Point) -> Kept {
-    if count <= MOST_ON_A_CURVE {
-        return evenly((0..count).collect(), count);
-    }
-    let mut indices = extremes_by_column((0..count).collect(), 1000.0, &at);
-    if indices.len() > MOST_ON_A_CURVE {
-        indices = extremes_by_column(indices, 500.0, &at);
+pub fn curve(count: usize, most: usize, at: impl Fn(usize) -> Point) -> Kept {
+    let mut indices: Vec<usize> = (0..count).collect();
+    // A curve that only falls needs two points in a column, and any other four.
+    for columns in [most / 2, most / 4] {
+        if indices.len() > most {
+            indices = extremes_by_column(indices, columns as f64, &at);
+        }
     }
     evenly(indices, MOST_MARKS)
 }
@@ -102,7 +102,7 @@ mod tests {
     #[test]
     fn a_thinned_curve_keeps_its_ends_its_spike_and_its_break() {
         let count = 200_000;
-        let kept = curve(count, |index| {
+        let kept = curve(count, MOST_ON_A_CURVE, |index| {
             let x = index as f64 / count as f64;
             match index {
                 77_777 => Point::new(x, 1.0),

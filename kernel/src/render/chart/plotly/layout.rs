@@ -185,10 +185,7 @@ fn key_legend(key: &Key, frame: Area, paper: Paper) -> Legend {
             Place::Above => Orientation::Horizontal,
             _ => Orientation::Vertical,
         })
-        .background_color(match key.place {
-            Place::Inside(_) => Paint::PAPER.css(),
-            _ => "rgba(0,0,0,0)".into(),
-        });
+        .background_color("rgba(0,0,0,0)");
     match &key.title {
         Some(title) => {
             legend.title(Title::with_text(escape(title)).font(font(legend::FONT, Paint::INK)))

@@ -7,9 +7,9 @@ mod layout;
 mod traces;
 
 use serde::Serialize;
-use serde_json::{Value, json};
+use serde_json::{Map, Value, json};
 
-use super::drawing::Paint;
+use super::drawing::{Paint, Shape};
 use super::ruler::Ruler;
 use super::{Figure, Plot};
 use crate::doc::{Colour, Scale, format};
@@ -58,6 +58,32 @@ impl Names {
 }
 
 impl Figure<'_> {
+    /// What to draw in place of each of our colours on a dark page, where tints need more body.
+    fn dark_colours(&self) -> Map<String, Value> {
+        let drawings = self.plots.iter().flat_map(|plot| &plot.drawings);
+        let fills = drawings.filter_map(|drawing| match drawing.shape {
+            Shape::Region(fill) if matches!(fill.colour, Colour::Series(_)) => Some(fill),
+            _ => None,
+        });
+        let paints = DARK
+            .iter()
+            .map(|&(light, _)| Paint::solid(light))
+            .chain(fills);
+        let replacements = paints.filter_map(|paint| {
+            let (_, dark) = DARK
+                .iter()
+                .find(|(light, _)| light.rgba() == paint.colour.rgba())?;
+            let dark = match paint.opacity {
+                1.0 => format!("#{dark:06x}"),
+                opacity => Paint::solid(Colour::from_hex(*dark))
+                    .faded(opacity + 0.05 * (1.0 - opacity))
+                    .css(),
+            };
+            Some((paint.css(), json!(dark)))
+        });
+        replacements.collect()
+    }
+
     pub fn plotly(&self) -> Live {
         let mut data = Vec::new();
         let mut panels = Vec::new();
@@ -74,8 +100,6 @@ impl Figure<'_> {
             "doubleClick": "reset",
             "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d"],
         });
-        let dark =
-            DARK.map(|(light, dark)| (Paint::solid(light).css(), json!(format!("#{dark:06x}"))));
         Live {
             figure: json!({"data": data, "layout": layout::layout(self), "config": config}),
             marker: json!({
@@ -84,7 +108,7 @@ impl Figure<'_> {
                 "min_width": json_number(self.min_width()),
                 "height": json_number(self.height),
                 "after_line": self.chart.last_line,
-                "dark": serde_json::Map::from_iter(dark),
+                "dark": self.dark_colours(),
                 "panels": panels,
             }),
         }

@@ -53,7 +53,10 @@ fn drawing(plot: &Plot, drawing: &Drawing, names: &Names) -> Value {
             let outlined = trace.mode(Mode::Lines).line(stroke);
             outlined.fill(Fill::ToSelf).fill_color(fill.css())
         }
-        Shape::Symbols => trace.mode(Mode::Markers).marker(marker(pen)),
+        Shape::Symbols => trace
+            .mode(Mode::Markers)
+            .marker(marker(pen))
+            .clip_on_axis(false),
         Shape::Words(words, anchor) => lettered(trace, words, *anchor, pen),
     };
     let trace = match &drawing.hover {

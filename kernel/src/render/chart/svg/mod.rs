@@ -1,5 +1,7 @@
 //! A figure as SVG, from which the PNG and the PDF are made.
 
+mod elements;
+
 use super::drawing::{Drawing, Paint, Pen, Shape};
 use super::furniture::{AXIS_TITLE_FONT, Align, SLANT_DEGREES, TICK_GAP, TICK_LENGTH, TITLE_GAP};
 use super::geometry::{Area, Point};
@@ -7,34 +9,10 @@ use super::layout::{TITLE_FONT, TITLE_MARGIN};
 use super::legend::{self, Entry, Key, Place};
 use super::ruler::TICK_FONT;
 use super::{Figure, Plot, at_risk, callouts};
-use crate::doc::{Anchor, Colour, Scale, Symbol};
+use crate::doc::{Anchor, Colour, Scale};
 use crate::render::font::{FAMILIES, Font};
 use crate::render::html::escape;
-
-/// Coordinates further off than this would upset the rasteriser.
-const FARTHEST: f64 = 1e5;
-
-struct Svg(String);
-
-#[derive(Clone, Copy)]
-struct Lettering {
-    font: Font,
-    paint: Paint,
-    align: Align,
-    /// Anticlockwise, in degrees.
-    angle: f64,
-}
-
-impl Lettering {
-    fn ink(font: Font, align: Align) -> Self {
-        Self {
-            font,
-            paint: Paint::INK,
-            align,
-            angle: 0.0,
-        }
-    }
-}
+use elements::{Lettering, Svg, outline, polyline};
 
 impl Figure<'_> {
     pub fn svg(&self) -> String {
@@ -57,129 +35,23 @@ impl Figure<'_> {
     }
 }
 
-fn coordinates(point: Point) -> String {
-    let round = |value: f64| (value.clamp(-FARTHEST, FARTHEST) * 100.0).round() / 100.0;
-    format!("{} {}", round(point.x), round(point.y))
-}
-
-fn polyline(points: impl IntoIterator<Item = Point>) -> String {
-    let points: Vec<String> = points.into_iter().map(coordinates).collect();
-    format!("M{}", points.join(" "))
-}
-
-fn outline(area: Area) -> String {
-    let corners = [(0.0, 0.0), (1.0, 0.0), (1.0, 1.0), (0.0, 1.0)];
-    polyline(corners.map(|(across, up)| area.at(across, up))) + "Z"
-}
-
-/// The outline of a symbol, and whether it is filled. Proportions are Plotly's.
-fn symbol(symbol: Symbol, centre: Point, radius: f64) -> (String, bool) {
-    use Symbol::*;
-    let through = |points: &[(f64, f64)]| {
-        polyline(
-            points
-                .iter()
-                .map(|(x, y)| centre.moved(x * radius, y * radius)),
-        )
-    };
-    let stroke = |x: f64, y: f64| through(&[(-x, -y), (x, y)]);
-    let path = match symbol {
-        Circle | OpenCircle => {
-            let arc = |across: f64| format!("a{radius} {radius} 0 1 0 {across} 0");
-            through(&[(-1.0, 0.0)]) + &arc(2.0 * radius) + &arc(-2.0 * radius) + "Z"
-        }
-        Square | OpenSquare => outline(Area::around(centre, 2.0 * radius, 2.0 * radius)),
-        Triangle | OpenTriangle => through(&[(-1.15, 0.6), (1.15, 0.6), (0.0, -1.2)]) + "Z",
-        DownTriangle | OpenDownTriangle => {
-            through(&[(-1.15, -0.6), (1.15, -0.6), (0.0, 1.2)]) + "Z"
-        }
-        LeftTriangle => through(&[(0.6, -1.15), (0.6, 1.15), (-1.2, 0.0)]) + "Z",
-        RightTriangle => through(&[(-0.6, -1.15), (-0.6, 1.15), (1.2, 0.0)]) + "Z",
-        Diamond | OpenDiamond => through(&[(1.3, 0.0), (0.0, 1.3), (-1.3, 0.0), (0.0, -1.3)]) + "Z",
-        Plus => stroke(1.4, 0.0) + &stroke(0.0, 1.4),
-        Cross => stroke(1.0, 1.0) + &stroke(1.0, -1.0),
-        Star => stroke(1.2, 0.0) + &stroke(0.0, 1.2) + &stroke(0.85, 0.85) + &stroke(0.85, -0.85),
-        Tick => stroke(0.0, 1.4),
-        Level => stroke(1.4, 0.0),
-    };
-    (path, symbol.is_filled())
-}
-
 impl Svg {
-    fn path(&mut self, path: &str, fill: Option<Paint>, pen: Option<Pen>) {
-        if path.is_empty() {
-            return;
-        }
-        let fill = fill.map_or("none".into(), Paint::css);
-        self.0 += &format!("<path d=\"{path}\" fill=\"{fill}\"");
-        if let Some(pen) = pen.filter(|pen| pen.width > 0.0) {
-            let (colour, width) = (pen.paint.css(), pen.width);
-            self.0 += &format!(" stroke=\"{colour}\" stroke-width=\"{width:.2}\"");
-            let dashes: Vec<String> = pen.dashes().iter().map(f64::to_string).collect();
-            if !dashes.is_empty() {
-                self.0 += &format!(" stroke-dasharray=\"{}\"", dashes.join(" "));
-            }
-        }
-        self.0 += "/>\n";
-    }
-
-    fn line(&mut self, from: Point, to: Point, pen: Pen) {
-        self.path(&polyline([from, to]), None, Some(pen));
-    }
-
-    /// `at` is the middle of the words' height.
-    fn words(&mut self, words: &str, at: Point, lettering: Lettering) {
-        let Lettering {
-            font,
-            paint,
-            align,
-            angle,
-        } = lettering;
-        let anchor = match align {
-            Align::Left => "start",
-            Align::Centre => "middle",
-            Align::Right => "end",
-        };
-        let weight = if font.bold {
-            " font-weight=\"bold\""
-        } else {
-            ""
-        };
-        let first = 0.35 * font.size - (font.height(words) - font.line_height()) / 2.0;
-        for (index, line) in words.lines().enumerate() {
-            self.0 += &format!(
-                "<text transform=\"translate({}) rotate({})\" y=\"{:.2}\" font-size=\"{}\" \
-                 text-anchor=\"{anchor}\" fill=\"{}\"{weight}>{}</text>\n",
-                coordinates(at),
-                0.0 - angle,
-                first + font.line_height() * index as f64,
-                font.size,
-                paint.css(),
-                escape(line)
-            );
-        }
-    }
-
-    fn symbols(&mut self, centres: impl IntoIterator<Item = Point>, pen: Pen) {
-        let edge = Pen {
-            paint: pen.paint,
-            ..Pen::thin(Colour::Ink).narrowed(1.2)
-        };
-        for centre in centres {
-            match symbol(pen.symbol, centre, pen.point_size() / 2.0) {
-                (path, true) => self.path(&path, Some(pen.paint), None),
-                (path, false) => self.path(&path, None, Some(edge)),
-            }
-        }
-    }
-
     fn plot(&mut self, plot: &Plot, index: usize) {
         self.grid(plot);
-        self.0 += &format!(
-            "<clipPath id=\"frame{index}\"><path d=\"{}\"/></clipPath>\n\
-             <g clip-path=\"url(#frame{index})\">\n",
-            outline(plot.frame)
-        );
+        // Clipping doubles the time that an image takes, and few charts need it.
+        let points = plot.drawings.iter().flat_map(|drawing| &drawing.points);
+        let mut pixels = points
+            .filter(|at| !at.is_break())
+            .map(|&at| plot.locate(at));
+        if pixels.all(|pixel| plot.frame.grown(0.5).contains(pixel)) {
+            self.0 += "<g>\n";
+        } else {
+            self.0 += &format!(
+                "<clipPath id=\"frame{index}\"><path d=\"{}\"/></clipPath>\n\
+                 <g clip-path=\"url(#frame{index})\">\n",
+                outline(plot.frame)
+            );
+        }
         let is_words = |drawing: &&Drawing| matches!(drawing.shape, Shape::Words(..));
         let (words, marks): (Vec<&Drawing>, Vec<&Drawing>) =
             plot.drawings.iter().partition(is_words);
@@ -313,9 +185,6 @@ impl Svg {
     }
 
     fn key(&mut self, key: &Key, area: Area) {
-        if let Place::Inside(_) = key.place {
-            self.path(&outline(area), Some(Paint::PAPER), None);
-        }
         let mut at = area
             .at(0.0, 1.0)
             .moved(0.0, legend::PADDING + legend::ROW_HEIGHT / 2.0);
