@@ -101,7 +101,8 @@ impl Grouping {
         Ok(Some(grouping))
     }
 
-    fn new(columns: &[(String, &Vector)], with_names: bool, separator: &str) -> Self {
+    /// Groups by `columns`, which have one length. A label's parts may start with their names.
+    pub fn new(columns: &[(String, &Vector)], with_names: bool, separator: &str) -> Self {
         let vectors: Vec<&Vector> = columns.iter().map(|(_, column)| *column).collect();
         let mut groups = Groups::sorted(&vectors);
         merge_alike(&mut groups, &vectors);
@@ -134,6 +135,20 @@ impl Grouping {
 
     pub fn count(&self) -> usize {
         self.labels.len()
+    }
+
+    /// Each group's values without their columns' names: "1, adeno".
+    pub fn value_labels(&self) -> Vec<String> {
+        let columns: Vec<Vec<Text>> = self
+            .values
+            .iter()
+            .map(|(_, column)| column.words())
+            .collect();
+        let label = |group: usize| {
+            let parts: Vec<&str> = columns.iter().map(|words| &*words[group]).collect();
+            parts.join(", ")
+        };
+        (0..self.count()).map(label).collect()
     }
 
     /// The groups as the core takes them.

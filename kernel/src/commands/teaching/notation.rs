@@ -3,7 +3,7 @@
 use crate::doc::format::NumberFormat;
 use crate::doc::{Formula, Text};
 
-const SYMBOLS: [(&str, &str); 38] = [
+const SYMBOLS: &[(&str, &str)] = &[
     ("times", "×"),
     ("cdot", "·"),
     ("cdots", "…"),
@@ -26,6 +26,10 @@ const SYMBOLS: [(&str, &str); 38] = [
     ("beta", "β"),
     ("gamma", "γ"),
     ("delta", "δ"),
+    ("eta", "η"),
+    ("phi", "φ"),
+    ("pi", "π"),
+    ("Lambda", "Λ"),
     ("theta", "θ"),
     ("lambda", "λ"),
     ("mu", "μ"),

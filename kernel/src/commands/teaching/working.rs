@@ -126,6 +126,20 @@ impl Rows {
         })
     }
 
+    /// The same choice for a shorter table, such as another group's.
+    pub fn within(&self, total: usize) -> Self {
+        Self {
+            shown: self
+                .shown
+                .iter()
+                .copied()
+                .filter(|&row| row < total)
+                .collect(),
+            total,
+            worked: self.worked,
+        }
+    }
+
     pub fn shown(&self) -> &[usize] {
         &self.shown
     }
