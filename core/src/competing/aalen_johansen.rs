@@ -50,8 +50,6 @@ pub struct StateCurves {
     pub std_error: Vec<Vec<f64>>,
     /// The probability of each state before the first time.
     pub initial: Vec<f64>,
-    /// The standard errors of `initial`.
-    pub initial_std_error: Vec<f64>,
     /// The transitions seen in any group, by state entered and then by state left.
     pub transitions: Vec<Transition>,
     /// The Nelson-Aalen cumulative hazard, indexed by transition and then time.
@@ -124,7 +122,8 @@ impl StateCurves {
 /// move to state k. There is a result for each group.
 ///
 /// `to` gives the state that each row's event leads to, and the number of states. It is not
-/// read for censored rows. p(0) is the spread of states in the first risk set.
+/// read for censored rows. p(0) is the spread of states among those at risk at the first
+/// event, and the standard errors take it as given.
 ///
 /// # Errors
 /// Wrong lengths, a state out of range, over 100 states, or cancellation.

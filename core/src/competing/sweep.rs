@@ -139,7 +139,6 @@ impl<'a> Sweep<'a> {
             probability: table(states),
             std_error: table(states),
             initial: vec![0.0; states],
-            initial_std_error: vec![0.0; states],
             transitions: self.rows.transitions.clone(),
             cumulative_hazard: table(self.hazard.len()),
             entry_times: vec![Vec::new(); states],
@@ -151,13 +150,15 @@ impl<'a> Sweep<'a> {
         if stratum.entry_order().is_empty() {
             (stratum.positions()).for_each(|position| self.pass(position, 1.0));
         }
+        let first_event = stratum.ties().position(|tie| !tie.events.is_empty());
         let mut started = false;
         for (line, tie) in stratum.ties().enumerate() {
             if line % 256 == 0 {
                 progress.report(tie.events.start as f64 / self.rows.to.len() as f64)?;
             }
             (tie.entered.iter()).for_each(|&position| self.pass(position as usize, 1.0));
-            if !started && self.occupants.iter().any(|state| state.weight > 0.0) {
+            let due = !started && line >= first_event.unwrap_or(0);
+            if due && self.occupants.iter().any(|state| state.weight > 0.0) {
                 started = true;
                 self.start(&mut curves, line);
             }
@@ -211,22 +212,13 @@ impl<'a> Sweep<'a> {
         });
     }
 
-    /// Takes p(0) from the present risk set. A row in state j has influence (eⱼ − p(0))/Σw.
+    /// Takes p(0) from the present risk set, and fills in the lines before this one.
     fn start(&mut self, curves: &mut StateCurves, line: usize) {
-        let (states, sources) = (self.rows.states, &self.rows.sources);
         let total: f64 = self.occupants.iter().map(|state| state.weight).sum();
         for (probability, state) in self.probability.iter_mut().zip(&self.occupants) {
             *probability = state.weight / total;
         }
-        let weight_rows = self.map.chunks_exact_mut(states).skip(sources.len());
-        for (row, &source) in weight_rows.zip(sources) {
-            for (state, entry) in row.iter_mut().enumerate() {
-                *entry = (f64::from(state == source) - self.probability[state]) / total;
-            }
-        }
-        self.influence.step(&self.map);
         curves.initial.clone_from(&self.probability);
-        curves.initial_std_error = (0..states).map(|state| self.std_error(state)).collect();
         (0..line).for_each(|earlier| self.record(curves, earlier));
     }
 

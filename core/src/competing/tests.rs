@@ -96,8 +96,10 @@ proptest! {
 
     #[test]
     fn the_variance_is_the_sum_of_squared_derivatives_in_each_clusters_weight(
-        rows in prop::collection::vec((0..6_u8, 1..6_u8, 0..3_u32, 0..4_u32, 0..5_u32, 0.5..2.0), 2..25),
+        mut rows in prop::collection::vec((1..6_u8, 1..6_u8, 0..3_u32, 0..4_u32, 0..5_u32, 0.5..2.0), 2..25),
     ) {
+        // Two early rows make p(0) certain, and then spread it over two states.
+        rows.extend([(0, 1, 0, 1, 0, 1.0), (0, 3, 0, 2, 1, 1.0)]);
         let entry: Vec<f64> = rows.iter().map(|row| f64::from(row.0)).collect();
         let exit: Vec<f64> = rows.iter().map(|row| f64::from(row.0 + row.1)).collect();
         let from: Vec<u32> = rows.iter().map(|row| row.2).collect();

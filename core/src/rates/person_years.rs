@@ -47,7 +47,7 @@ pub struct PersonYears {
     pub time: Vec<f64>,
     /// The events.
     pub events: Vec<f64>,
-    /// The number of rows that pass through the cell.
+    /// The number of rows that spend some time in the cell.
     pub rows: Vec<f64>,
     /// The time at risk that lies outside the bands.
     pub time_off_table: f64,
@@ -118,7 +118,8 @@ impl Classifier<'_> {
 }
 
 /// Shares each row's time among the cells that it passes through, and gives its events to
-/// the cell in which it ends. No split rows are stored.
+/// the cell in which it ends. No split rows are stored. A row of no length that sits on a break
+/// goes to the band that starts there.
 ///
 /// # Errors
 /// Invalid times, events or weights, a scale with no bands, too many cells, or cancellation.
@@ -198,7 +199,7 @@ impl Tally {
         let Some((classifier, earlier)) = classifiers.split_last() else {
             self.table.time[cell] += stay.time();
             self.table.events[cell] += stay.events;
-            self.table.rows[cell] += 1.0;
+            self.table.rows[cell] += f64::from(stay.stop > stay.start);
             return;
         };
         let size = self.table.shape[earlier.len()];
@@ -217,8 +218,14 @@ impl Tally {
                 part.events = 0.0;
             }
             start = part.stop;
-            if (1..=size).contains(&piece.band) {
-                self.add(part, earlier, cell * size + piece.band - 1);
+            // An event at the very start of the first band would otherwise fall off the table.
+            let band = if stay.start == stay.stop {
+                breaks.band_after(piece.start)
+            } else {
+                piece.band
+            };
+            if (1..=size).contains(&band) {
+                self.add(part, earlier, cell * size + band - 1);
             } else {
                 self.table.time_off_table += part.time();
                 self.table.events_off_table += part.events;
