@@ -75,13 +75,14 @@ impl StateCurves {
             || !self.transitions.is_empty() && self.transitions.iter().all(emptied)
     }
 
-    /// For each state, the rows with entry < `time` ≤ exit; at the earliest entry time, those
+    /// The rows in `state` with entry < `time` ≤ exit; at the earliest entry time, those
     /// entering then.
-    pub fn at_risk_at(&self, time: f64) -> Vec<f64> {
+    pub fn at_risk_at(&self, state: usize, time: f64) -> f64 {
         let gap = self.tolerance.gap();
         let next = self.time.partition_point(|&line| line < time - gap);
-        let Some(&next_time) = self.time.get(next) else {
-            return vec![0.0; self.at_risk.len()];
+        let (Some(&next_time), Some(entries)) = (self.time.get(next), self.entry_times.get(state))
+        else {
+            return 0.0;
         };
         let firsts = self.entry_times.iter().filter_map(|times| times.first());
         let opening = firsts.copied().fold(f64::INFINITY, f64::min);
@@ -90,15 +91,8 @@ impl StateCurves {
         } else {
             time - gap
         };
-        let count = |(at_risk, entries): (&Vec<f64>, &Vec<f64>)| {
-            let before = |limit: f64| entries.partition_point(|&entry| entry < limit) as f64;
-            at_risk[next] - (before(next_time) - before(cutoff)).max(0.0)
-        };
-        self.at_risk
-            .iter()
-            .zip(&self.entry_times)
-            .map(count)
-            .collect()
+        let before = |limit: f64| entries.partition_point(|&entry| entry < limit) as f64;
+        self.at_risk[state][next] - (before(next_time) - before(cutoff)).max(0.0)
     }
 
     /// The restricted mean time in each state, ∫ p(t) dt from `start` to `end`.
