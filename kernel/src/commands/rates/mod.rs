@@ -1,8 +1,64 @@
-//! Rates and time scales.
+//! Rates and time scales: Lexis data, their diagrams, and tables of person-years.
 
-use crate::eval::Topic;
+mod calendar;
+mod cohort;
+mod define;
+mod diagram;
+mod lexis;
+mod lexis_plot;
+mod life_lines;
+mod person_years;
+mod poisson;
+mod rate_chart;
+mod rate_table;
+mod split;
+mod steps;
+mod transitions;
+
+use atrisk_core::follow_up::FollowUpError;
+use atrisk_core::rates::RatesError;
+
+use crate::diag::{Error, Result};
+use crate::eval::{Call, Topic};
 
 pub static TOPIC: Topic = Topic {
     title: "Rates and time scales",
-    commands: &[],
+    commands: &[
+        calendar::COMMANDS,
+        define::COMMANDS,
+        split::COMMANDS,
+        transitions::COMMANDS,
+        lexis_plot::COMMANDS,
+        diagram::COMMANDS,
+        person_years::COMMANDS,
+        rate_table::COMMANDS,
+        rate_chart::COMMANDS,
+        poisson::COMMANDS,
+        steps::COMMANDS,
+    ],
 };
+
+/// The core's error, with rows numbered as in the user's data.
+fn rates_error(error: RatesError, source_row: impl Fn(usize) -> usize) -> Error {
+    match error {
+        RatesError::Cancelled(cancelled) => cancelled.into(),
+        RatesError::FollowUp(FollowUpError::NegativeTime(rows)) => Error::new(format!(
+            "the person-time is negative in {}",
+            rows.renumbered(source_row)
+        ))
+        .hint("check whether entry and exit are swapped, or a code stands for missing"),
+        RatesError::FollowUp(error) => Error::new(error.renumbered(source_row).to_string()),
+        RatesError::InvalidEvents(rows) => {
+            Error::new(RatesError::InvalidEvents(rows.renumbered(source_row)).to_string())
+        }
+        other => Error::new(other.to_string()),
+    }
+}
+
+/// An argument that must be a finite number above 0.
+pub(super) fn positive(call: &mut Call, name: &str) -> Result<f64> {
+    match call.get::<f64>(name)? {
+        value if value > 0.0 && value.is_finite() => Ok(value),
+        _ => Err(call.error(name, format!("`{name}` must be a positive number"))),
+    }
+}
