@@ -7,6 +7,7 @@ use atrisk_core::curve::{
 use atrisk_core::follow_up::Groups as CoreGroups;
 
 use super::{Curves, Member, Source};
+use crate::commands::designs;
 use crate::commands::response::{Grouping, Response};
 use crate::diag::{Error, Notice, Result, listing};
 use crate::doc::format::{exact, percent};
@@ -173,14 +174,10 @@ fn survfit(call: &mut Call) -> Result<Value> {
     let request = Request::from_call(call)?;
     let surv = &request.response.surv;
     if surv.states.is_some() {
-        return Err(request
-            .response
-            .error("curves for a factor event are not available"));
+        return designs::state_fit(call, &request);
     }
     if surv.censoring != Censoring::Right {
-        return Err(request
-            .response
-            .error("curves for left- or interval-censored times are not available"));
+        return designs::turnbull_fit(call, &request);
     }
     if request.frame.extra("istate").is_some() {
         return Err(call.error(
