@@ -1,6 +1,6 @@
 //! The size and power of a two-arm trial that is analysed by the log-rank test.
 
-use crate::distribution::{Distribution, normal_critical_value};
+use crate::distribution::Distribution;
 
 /// Why a trial cannot be sized.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -89,6 +89,10 @@ impl Trial {
         self.treated_share
     }
 
+    fn critical_value(&self) -> f64 {
+        Distribution::STANDARD_NORMAL.upper_quantile(self.alpha / 2.0)
+    }
+
     /// The mean of the log-rank z for one event, √(p(1 − p)) |ln HR|.
     fn drift(&self) -> f64 {
         (self.treated_share * (1.0 - self.treated_share)).sqrt() * self.hazard_ratio.ln().abs()
@@ -105,14 +109,13 @@ impl Trial {
         if self.hazard_ratio == 1.0 {
             return Err(PowerError::NoEffect);
         }
-        let needed =
-            normal_critical_value(1.0 - self.alpha) + Distribution::STANDARD_NORMAL.quantile(power);
+        let needed = self.critical_value() + Distribution::STANDARD_NORMAL.quantile(power);
         Ok((needed / self.drift()).powi(2))
     }
 
     /// Φ(√(events p(1 − p)) |ln HR| − z₁₋α/₂), the chance of rejecting in the true direction.
     pub fn power(&self, events: f64) -> f64 {
-        let margin = events.sqrt() * self.drift() - normal_critical_value(1.0 - self.alpha);
+        let margin = events.sqrt() * self.drift() - self.critical_value();
         Distribution::STANDARD_NORMAL.cdf(margin)
     }
 

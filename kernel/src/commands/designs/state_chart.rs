@@ -1,7 +1,7 @@
 //! The charts of multi-state curves: a curve for each state, or the states stacked.
 
 use atrisk_core::competing::StateCurves;
-use atrisk_core::curve::IntervalScale;
+use atrisk_core::curve::{Interval, IntervalScale};
 
 use super::state_curves::{INITIAL_STATE, StateFit, StateGroup};
 use super::state_readings::limits;
@@ -21,7 +21,7 @@ const CURVE_PARAMS: &[Param] = &[
     Param::required("x", "Curves from `survfit` with a factor event."),
     Param::optional(
         "conf.int",
-        "Whether to draw confidence bands; by default, for up to four curves.",
+        "Whether to draw confidence bands, or their level; by default, for up to four curves.",
     ),
     Param::default(
         "mark.time",
@@ -67,6 +67,7 @@ struct Drawing<'a> {
     fit: &'a StateFit,
     states: Vec<usize>,
     bands: bool,
+    interval: Interval,
     censor_ticks: bool,
     hazards: bool,
     time_scale: f64,
@@ -82,6 +83,7 @@ impl<'a> Drawing<'a> {
         }
         Self {
             bands: states.len() * fit.groups.len() <= MOST_BANDS,
+            interval: fit.interval,
             fit,
             states,
             censor_ticks: false,
@@ -93,7 +95,13 @@ impl<'a> Drawing<'a> {
 
     fn from_call(call: &mut Call, fit: &'a StateFit) -> Result<Self> {
         let usual = Self::new(fit, &call.get::<Vec<Text>>("noplot")?);
+        let interval = match call.optional::<f64>("conf.int")? {
+            None | Some(0.0 | 1.0) => fit.interval,
+            Some(level) => Interval::new(fit.interval.scale(), level)
+                .map_err(|error| call.error("conf.int", error.to_string()))?,
+        };
         Ok(Self {
+            interval,
             bands: call.optional("conf.int")?.unwrap_or(usual.bands),
             censor_ticks: call.get("mark.time")?,
             hazards: call.optional_choice("fun")? == Some("cumhaz"),
@@ -122,7 +130,7 @@ impl<'a> Drawing<'a> {
     }
 
     fn state_layers(&self, group: &StateGroup, state: usize) -> Vec<Layer> {
-        let (curves, interval) = (&*group.curves, self.fit.interval);
+        let (curves, interval) = (&*group.curves, self.interval);
         let time = self.times(curves);
         let height = self.trace(curves, curves.initial[state], &curves.probability[state]);
         let mut steps = Layer::steps(time.clone(), height.clone())

@@ -130,6 +130,15 @@ pub fn state_fit(call: &mut Call, request: &Request) -> Result<Value> {
             "nobody in {empty} is followed as far as `start.time`"
         ));
     }
+    let is_weightless =
+        |group: &&StateGroup| group.curves.initial.iter().all(|&share| share == 0.0);
+    if let Some(group) = groups.iter().find(is_weightless) {
+        let group = group.title().unwrap_or_else(|| "the data".to_owned());
+        return Err(call.error(
+            "weights",
+            format!("nobody in {group} is at risk with a weight above 0"),
+        ));
+    }
     warn_of_gap(call, &groups);
     Ok(Value::object(StateFit {
         groups,

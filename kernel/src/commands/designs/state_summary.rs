@@ -11,7 +11,7 @@ use crate::diag::{Error, Notice, Result, quoted_listing};
 use crate::doc::{Cell, Column, Document, Row, Table, Text, format};
 use crate::eval::subscript::select;
 use crate::eval::{Call, Command, Param};
-use crate::value::{Frame, Names, Numbers, Object, Value, Vector, ensure_room};
+use crate::value::{Frame, Names, Numbers, Object, Value, Vector, ensure_room, names};
 
 pub(super) const EXPECTED: &str = "curves from survfit() with a factor event";
 const ROWS_SHOWN: usize = 40;
@@ -57,6 +57,7 @@ pub const COMMANDS: &[Command] = &[
         .params(&[
             Param::required("x", "Curves from `survfit` with a factor event."),
             RMEAN,
+            Param::optional("digits", "Skipped, with a note.").styling(),
         ])
         .summary("Shows the entries to each state and the mean time spent in it.")
         .example("print(survfit(Surv(time, factor(status)) ~ 1, data = pbc), rmean = 3650)"),
@@ -69,6 +70,14 @@ pub const COMMANDS: &[Command] = &[
         )])
         .summary("Gives a data frame with a row for each time and state.")
         .example("head(tidy(survfit(Surv(time, factor(status)) ~ 1, data = pbc)))"),
+    Command::new("dim", dim)
+        .on(&["survfitms"])
+        .params(&[Param::required(
+            "x",
+            "Curves from `survfit` with a factor event.",
+        )])
+        .summary("Counts the groups and the states.")
+        .example("dim(survfit(Surv(time, factor(status)) ~ sex, data = pbc))"),
     Command::new("[", choose)
         .on(&["survfitms"])
         .params(&[
@@ -181,6 +190,16 @@ fn tidy(call: &mut Call) -> Result<Value> {
         .flat_map(|state| std::iter::repeat_n(state.clone(), rows));
     table.set("state", state.collect::<Vector>().into())?;
     Ok(table.into())
+}
+
+fn dim(call: &mut Call) -> Result<Value> {
+    let fit = call.object::<StateFit>("x", EXPECTED)?;
+    let skipped = usize::from(!fit.is_grouped());
+    let extents = [fit.groups.len(), fit.chosen.len()]
+        .into_iter()
+        .skip(skipped);
+    let titles = names(["strata", "states"].into_iter().skip(skipped));
+    Ok(extents.collect::<Vector>().with_names(titles).into())
 }
 
 fn choose(call: &mut Call) -> Result<Value> {

@@ -3,14 +3,38 @@
 use atrisk_core::rates::Breaks;
 
 use crate::diag::{Error, Result, did_you_mean, quoted_listing};
-use crate::eval::Call;
-use crate::value::{Frame, FromValue, List, Names, Numbers, Text, Value, Vector};
+use crate::eval::{Call, Command, Param};
+use crate::value::{Argument, Frame, FromValue, List, Names, Numbers, Text, Value, Vector};
 
 pub(super) const CLASSES: &[&str] = &["Lexis", "data.frame"];
 /// The attribute that lists the time scales, each with the breaks made on it so far.
 pub(super) const BREAKS: &str = "breaks";
 /// √ε, Epi's shortest follow-up.
 pub(super) const TOLERANCE: f64 = 1.490_116_119_384_765_6e-8;
+
+pub const COMMANDS: &[Command] = &[Command::new("merge", add_columns)
+    .also(&["cbind"])
+    .on(&["Lexis"])
+    .params(&[
+        Param::required("x", "Follow-up made by `Lexis`."),
+        Param::dots("The other arguments, as for a data frame."),
+    ])
+    .summary("Adds columns to Lexis data, which keep their time scales and breaks.")
+    .example(
+        "L <- Lexis(exit = list(years = exit - entry), data = cohort4)\n\
+         merge(L, data.frame(lex.id = 1:4, smoker = c(TRUE, FALSE, FALSE, TRUE)))",
+    )];
+
+fn add_columns(call: &mut Call) -> Result<Value> {
+    let table: Frame = call.get("x")?;
+    let plain = Argument::positional(table.clone().with_classes(Frame::PLAIN));
+    let arguments = [plain].into_iter().chain(call.dots()).collect();
+    let joined = call.command(call.name(), arguments)?;
+    Ok(call
+        .convert::<Frame>("x", &joined)?
+        .dressed_as(&table)
+        .into())
+}
 
 /// A `Lexis` data frame, read back into its parts.
 pub(super) struct Lexis {

@@ -26,6 +26,7 @@ pub static TOPIC: Topic = Topic {
     commands: &[
         calendar::COMMANDS,
         define::COMMANDS,
+        lexis::COMMANDS,
         split::COMMANDS,
         transitions::COMMANDS,
         lexis_plot::COMMANDS,

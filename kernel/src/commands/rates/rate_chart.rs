@@ -48,7 +48,8 @@ pub(super) fn natural(table: &RateTable) -> Option<Chart> {
 }
 
 fn chart(table: &RateTable, kind: Option<&str>) -> Option<Chart> {
-    if table.cohort.events.is_none() || table.totals.time.len() > MOST_CELLS {
+    let has_rates = table.cohort.events.is_some() && table.total_years() > 0.0;
+    if !has_rates || table.totals.time.len() > MOST_CELLS {
         return None;
     }
     let is_moving =

@@ -207,7 +207,7 @@ impl RateTable {
     fn measures(&self, rows: f64, events: f64, years: f64) -> Vec<(String, Cell)> {
         let rate = self.rate(events, years);
         let all = [
-            ("n", "Subjects".to_owned(), Cell::Count(rows)),
+            ("n", "Records".to_owned(), Cell::Count(rows)),
             ("event", "Events".to_owned(), Cell::Count(events)),
             ("pyears", "Person-years".to_owned(), Cell::number(years)),
             ("rate", per_heading(self.per), Cell::number(rate.estimate)),
@@ -239,7 +239,7 @@ impl RateTable {
             ));
         }
         if self.has_time_scale() {
-            notes.push("A subject counts in every band that they pass through.".to_owned());
+            notes.push("A record counts in every band that it passes through.".to_owned());
         }
         let (time, events) = (self.totals.time_off_table, self.totals.events_off_table);
         if time + events > 0.0 {

@@ -7,7 +7,9 @@ use super::rate_table::{LEVEL, per_heading};
 use crate::diag::Result;
 use crate::doc::{Block, Cell, Document, Row, Table, format};
 use crate::eval::{Call, Command, Param};
-use crate::value::{Groups, List, Names, Object, Text, Value, Vector, ensure_room, names};
+use crate::value::{
+    Argument, Frame, Groups, List, Names, Object, Text, Value, Vector, ensure_room, names,
+};
 
 pub const COMMANDS: &[Command] = &[Command::new("summary", summary)
     .on(&["Lexis"])
@@ -58,6 +60,17 @@ struct Line {
 }
 
 fn summary(call: &mut Call) -> Result<Value> {
+    let table: Frame = call.get("object")?;
+    if table
+        .position("lex.dur")
+        .and(table.position("lex.Xst"))
+        .and(table.position("lex.Cst"))
+        .is_none()
+    {
+        // A few columns picked from Lexis data are an ordinary table.
+        let plain = Argument::positional(table.with_classes(Frame::PLAIN));
+        return call.command("summary", vec![plain]);
+    }
     let lexis = Lexis::from_call(call, "object")?;
     let (states, simplify) = (lexis.states()?, call.get::<bool>("simplify")?);
     ensure_room((states.labels.len() as f64).powi(2), 128)?;
