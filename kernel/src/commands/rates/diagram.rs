@@ -338,7 +338,7 @@ fn draw(call: &mut Call, lines: &LifeLines, table: Frame) -> Result<Value> {
     {
         let [dates, ages] = [dates, ages].map(|[from, to]| format!("{from:.1} to {to:.1}"));
         call.note(format!(
-            "some follow-up lies outside the diagram: it covers ages {ages} in the years {dates}"
+            "some follow-up lies outside the diagram: the lines cover ages {ages} in the years {dates}"
         ));
     }
     let layers = layers(call, lines)?;

@@ -219,9 +219,7 @@ fn dimension(variable: &Variable, column: &Vector, slack: f64) -> Result<Dimensi
         (labels, Membership::Fixed { codes, values })
     };
     let inner = match variable.expr.as_call() {
-        Some((name, [first, ..])) if matches!(name, "tcut" | "cut" | "factor") => {
-            first.value.as_ref()
-        }
+        Some(("tcut" | "cut" | "factor", [first, ..])) => first.value.as_ref(),
         _ => None,
     };
     Ok(Dimension {
