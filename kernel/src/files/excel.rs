@@ -1,6 +1,10 @@
 //! Excel workbooks, through `calamine`. A sheet then goes the same way as a text file.
 
 use std::io::Cursor;
+use std::sync::Arc;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
+use std::time::Duration;
 
 use atrisk_core::progress::Progress;
 use calamine::{Data as Cell, Reader, Sheets};
@@ -15,7 +19,7 @@ use crate::value::{Frame, NA, Text, date_text, ensure_room};
 
 const SAMPLE_ROWS: usize = 200;
 
-type Workbook<'a> = Sheets<Cursor<&'a [u8]>>;
+type Workbook = Sheets<Cursor<Arc<[u8]>>>;
 
 #[derive(Clone, Debug)]
 pub enum Sheet {
@@ -79,10 +83,32 @@ fn damaged(error: impl std::fmt::Display) -> Error {
     Format::Excel.damaged(error)
 }
 
-fn open(bytes: &[u8]) -> Result<Workbook<'_>> {
+/// Opening parses much of the file and cannot be stopped, so it has a thread of its own,
+/// which an interrupt leaves to finish unheard.
+fn open(bytes: &[u8], progress: &dyn Progress) -> Result<Workbook> {
+    /// About how much larger than its file a parsed workbook is.
+    const GROWTH: usize = 30;
     Format::Excel.require(bytes)?;
-    calamine::open_workbook_auto_from_rs(Cursor::new(bytes))
-        .map_err(|_| damaged("it is damaged, protected by a password, or another kind of archive"))
+    ensure_room(bytes.len() as f64, GROWTH)?;
+    let input = Cursor::new(Arc::from(bytes));
+    let (sender, receiver) = mpsc::channel();
+    let opening = move || {
+        sender
+            .send(calamine::open_workbook_auto_from_rs(input))
+            .is_ok()
+    };
+    thread::Builder::new().spawn(opening).map_err(damaged)?;
+    loop {
+        match receiver.recv_timeout(Duration::from_millis(20)) {
+            Ok(Ok(workbook)) => return Ok(workbook),
+            Err(RecvTimeoutError::Timeout) => progress.check()?,
+            _ => {
+                return Err(damaged(
+                    "it is damaged, has a password, or is another kind of archive",
+                ));
+            }
+        }
+    }
 }
 
 pub fn read_sheet(
@@ -92,7 +118,7 @@ pub fn read_sheet(
 ) -> Result<Reading<Frame>> {
     let mut findings = Findings::default();
     let mut cells = Format::Excel.contained(|| {
-        let mut workbook = open(bytes)?;
+        let mut workbook = open(bytes, progress)?;
         let name = chosen_sheet(&workbook.sheet_names(), options, &mut findings)?;
         filled_cells(&mut workbook, &name, progress)
     })?;

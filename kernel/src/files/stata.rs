@@ -12,6 +12,7 @@ use dta::stata::dta::value::Value as Datum;
 use dta::stata::dta::value_label::ValueLabelSet;
 use dta::stata::dta::variable::Variable;
 use dta::stata::dta::variable_type::VariableType;
+use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 
 use super::dates::STATA_DAYS_TO_1970;
 use super::table::lookalike_labels;
@@ -84,7 +85,9 @@ pub fn read_dataset(
     progress: &dyn Progress,
 ) -> Result<Reading<Frame>> {
     Format::Stata.require(bytes)?;
-    let contents = Format::Stata.contained(|| parse(bytes, progress))?;
+    // Old files do not name their encoding, and some programs write UTF-8 into them.
+    let decoded = |encoding| Format::Stata.contained(|| parse(bytes, encoding, progress));
+    let contents = decoded(UTF_8).or_else(|_| decoded(WINDOWS_1252))?;
     let (mut columns, mut notices, mut labelled) = (Vec::new(), Vec::new(), Vec::new());
     for (variable, data) in contents.columns {
         progress.check()?;
@@ -181,10 +184,11 @@ fn typed(variable: &Variable, data: Data, options: StataOptions) -> Vector {
     }
 }
 
-fn parse(bytes: &[u8], progress: &dyn Progress) -> Result<Contents> {
+fn parse(bytes: &[u8], encoding: &'static Encoding, progress: &dyn Progress) -> Result<Contents> {
     let rest = Cell::new(bytes);
     let input = Remaining(&rest);
     let reader = DtaReader::new()
+        .encoding(encoding)
         .from_reader(input)
         .read_header()
         .map_err(damaged)?;
@@ -230,7 +234,7 @@ fn parse(bytes: &[u8], progress: &dyn Progress) -> Result<Contents> {
     }
 
     let mut reader = reader.into_long_string_reader().map_err(damaged)?;
-    let encoding = reader.encoding();
+
     let mut long_texts = rustc_hash::FxHashMap::default();
     loop {
         progress.check()?;
@@ -239,7 +243,10 @@ fn parse(bytes: &[u8], progress: &dyn Progress) -> Result<Contents> {
         let Some(entry) = reader.read_long_string().map_err(damaged)? else {
             break;
         };
-        let text = entry.data_str(encoding).and_then(|text| present(&text));
+        let text = entry
+            .data_str(encoding)
+            .ok_or_else(|| damaged("it holds binary data"))?;
+        let text = present(&text);
         long_texts.insert((entry.variable(), entry.observation()), text);
     }
 
