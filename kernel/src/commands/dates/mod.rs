@@ -10,7 +10,7 @@ use crate::value::{Class, Kind, Numbers, Text, Value, Vector, date_text, number_
 
 pub static TOPIC: Topic = Topic {
     title: "Dates",
-    commands: &[&[AS_DATE, FORMAT_DATE, DIFFTIME]],
+    commands: &[&[AS_DATE, FORMAT_DATE, DIFFTIME, IN_UNITS]],
 };
 
 const TIME_ZONE: Param = Param::optional("tz", "accepted; dates have no time zone");
@@ -188,16 +188,18 @@ const UNITS_IN_SECONDS: [(&str, f64); 5] = [
     ("weeks", 604_800.0),
 ];
 
+const UNITS: Param = Param::choice(
+    "units",
+    &["auto", "secs", "mins", "hours", "days", "weeks"],
+    "the unit of the result",
+);
+
 const DIFFTIME: Command = Command::new("difftime", difftime)
     .params(&[
         Param::required("time1", "the later dates"),
         Param::required("time2", "the earlier dates"),
         TIME_ZONE,
-        Param::choice(
-            "units",
-            &["auto", "secs", "mins", "hours", "days", "weeks"],
-            "the unit of the result",
-        ),
+        UNITS,
     ])
     .summary("Gives the time from one date to another.")
     .details(
@@ -214,9 +216,7 @@ fn difftime(call: &mut Call) -> Result<Value> {
         let error = call.error("tz", "the third argument of `difftime` is the time zone");
         return Err(error.hint("name the unit, as in units = \"days\""));
     }
-    let asked = call.choice("units");
-    let asked =
-        asked.map_err(|e| e.hint("for years, divide days by 365.25; for months, by 30.4375"))?;
+    let asked = units(call)?;
     for parameter in ["time1", "time2"] {
         let given: Vector = call.get(parameter)?;
         if given.kind() == Kind::Text && given.words().iter().any(|text| text.contains(':')) {
@@ -254,4 +254,33 @@ fn difftime(call: &mut Call) -> Result<Value> {
     }
     let lengths: Vector = seconds.iter().map(|seconds| seconds / size).collect();
     Ok(lengths.with_class(Class::Difftime { units }).into())
+}
+
+const IN_UNITS: Command = Command::new("as.numeric", in_units)
+    .on(&["difftime"])
+    .params(&[Param::required("x", "lengths of time"), UNITS])
+    .summary("Gives lengths of time as plain numbers, in their own unit or another.")
+    .example("as.numeric(diet$dox[1] - diet$doe[1], units = \"weeks\")");
+
+fn units(call: &mut Call) -> Result<&'static str> {
+    let hint = "for years, divide days by 365.25; for months, by 30.4375";
+    call.choice("units").map_err(|error| error.hint(hint))
+}
+
+fn in_units(call: &mut Call) -> Result<Value> {
+    let lengths: Vector = call.get("x")?;
+    let seconds_in = |name: &str| {
+        let unit = UNITS_IN_SECONDS.iter().find(|(unit, _)| *unit == name);
+        unit.map(|&(_, seconds)| seconds)
+    };
+    let own = match lengths.class() {
+        Class::Difftime { units } => seconds_in(units),
+        _ => None,
+    };
+    Ok(match (own, seconds_in(units(call)?)) {
+        (Some(own), Some(wanted)) => {
+            Vector::from_iter(lengths.numbers().iter().map(|x| x * own / wanted)).into()
+        }
+        _ => lengths.numbers().into(),
+    })
 }

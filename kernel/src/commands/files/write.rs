@@ -1,11 +1,12 @@
 //! `write.csv`.
 
+use crate::commands::tables::as_displayed;
 use crate::diag::Result;
 use crate::eval::{Call, Command, Param};
 use crate::files::delimited::{WriteOptions, write_table};
 use crate::files::table::Mark;
 use crate::files::write_atomically;
-use crate::value::{Argument, Frame, FromValue, Text, Value};
+use crate::value::{Text, Value};
 
 pub const COMMANDS: &[Command] = &[Command::new("write.csv", write_csv)
     .also(&["write.csv2"])
@@ -51,30 +52,8 @@ pub const COMMANDS: &[Command] = &[Command::new("write.csv", write_csv)
     )
     .example("write.csv(aml, \"aml.csv\", row.names = FALSE)")];
 
-fn table_to_write(call: &mut Call) -> Result<Frame> {
-    let value = call.value("x")?.plain();
-    let table = match &value {
-        Value::Frame(table) => return Ok(table.clone()),
-        Value::Vector(vector) if vector.matrix_size().is_some() => {
-            let matrix = vector.clone().with_class(crate::value::Class::Plain);
-            call.command("as.data.frame", vec![Argument::positional(matrix)])?
-        }
-        Value::Vector(vector) if vector.shape().is_none() => {
-            call.command("data.frame", vec![Argument::named("x", value.clone())])?
-        }
-        Value::Vector(_) | Value::List(_) => {
-            call.command("as.data.frame", vec![Argument::positional(value.clone())])?
-        }
-        _ => Value::Null,
-    };
-    Frame::from_value(&table).ok_or_else(|| {
-        call.wrong_type("x", "a data frame", &value)
-            .hint("tidy() gives a fit's results as one")
-    })
-}
-
 fn write_csv(call: &mut Call) -> Result<Value> {
-    let table = table_to_write(call)?;
+    let table = as_displayed(&call.value("x")?)?;
     let (separator, mark) = match call.name() {
         "write.csv2" => (";", Mark::Comma),
         _ => (",", Mark::Point),

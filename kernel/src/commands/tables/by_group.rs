@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::cells::{Crossing, Named, Sides, coordinates, vectors_in};
+use crate::commands::frames::to_frame;
 use crate::diag::{Error, Result, count_of};
 use crate::eval::{Call, Command, Param};
 use crate::value::{
@@ -208,14 +209,8 @@ fn aggregate_columns(call: &mut Call) -> Result<Value> {
         by @ (Value::List(_) | Value::Frame(_)) => vectors_in(call, "by", &by)?,
         other => return Err(call.wrong_type("by", "a list, as in list(sex = lung$sex)", &other)),
     };
-    let columns = match call.value("x")? {
-        Value::Vector(vector) if vector.shape().is_none() => vec![("x".into(), vector)],
-        matrix @ Value::Vector(_) => {
-            let table = call.command("as.data.frame", vec![Argument::positional(matrix)])?;
-            vectors_in(call, "x", &table)?
-        }
-        other => vectors_in(call, "x", &other)?,
-    };
+    let table = to_frame(&call.value("x")?, "x")?;
+    let columns = vectors_in(call, "x", &Frame::new(table.flattened())?.into())?;
     for (number, (name, grouping)) in (1..).zip(&mut groupings) {
         if name.is_empty() {
             *name = format!("Group.{number}").into();

@@ -1,10 +1,12 @@
 //! `kable`: a whole table with a caption, headings and rounding of the user's choice.
 
 use super::Presented;
+use crate::commands::frames::to_frame;
+use crate::commands::maths::round_to;
 use crate::diag::{Result, count_of};
 use crate::doc::Cell;
 use crate::eval::{Call, Command, Param, ShowOptions, frame_table};
-use crate::value::{Argument, Class, Frame, Numbers, RowNames, Text, Value, Vector, ensure_room};
+use crate::value::{Class, Data, Frame, Numbers, RowNames, Text, Value, ensure_room};
 
 pub const COMMANDS: &[Command] = &[Command::new("kable", kable)
     .params(&[
@@ -23,57 +25,35 @@ pub const COMMANDS: &[Command] = &[Command::new("kable", kable)
          kable(rates, digits = 1, col.names = c(\"Job\", \"Events\", \"Years\"), caption = \"Follow-up\")",
     )];
 
-fn as_table(call: &mut Call) -> Result<Frame> {
-    let value = match call.value("x")?.plain() {
-        Value::Vector(vector) if vector.shape().is_none() => {
-            let labels = vector
-                .names()
-                .cloned()
-                .map_or(RowNames::Automatic, RowNames::Labels);
-            return Ok(Frame::new([("x", vector.into())])?.with_row_names(labels));
+/// `value` as a table of plain columns. Two-way counts keep their rows and columns.
+pub fn as_displayed(value: &Value) -> Result<Frame> {
+    let table = match value.plain() {
+        Value::Vector(cells) if cells.matrix_size().is_some() => {
+            to_frame(&cells.with_class(Class::Plain).into(), "x")?
         }
-        Value::Vector(vector) => {
-            let is_matrix = vector.matrix_size().is_some();
-            let cells = if is_matrix {
-                vector.with_class(Class::Plain)
-            } else {
-                vector
-            };
-            call.command("as.data.frame", vec![Argument::positional(cells)])?
-        }
-        other => other,
+        other => to_frame(&other, "x")?,
     };
-    Frame::new(call.convert::<Frame>("x", &value)?.flattened()).map(|flat| match &value {
-        Value::Frame(table) if table.rows() == flat.rows() => {
-            flat.with_row_names(table.row_names().clone())
-        }
-        _ => flat,
-    })
+    let mut flat = Frame::blank(table.rows()).with_row_names(table.row_names().clone());
+    for (name, column) in table.flattened() {
+        flat.push(name, column)?;
+    }
+    Ok(flat)
 }
 
 fn kable(call: &mut Call) -> Result<Value> {
     call.ignore("format");
-    let mut frame = as_table(call)?;
+    let mut frame = as_displayed(&call.value("x")?)?;
     ensure_room(
         frame.rows() as f64 * frame.width() as f64,
         4 * size_of::<Cell>(),
     )?;
     let digits: Numbers = call.get("digits")?;
     for (position, &digits) in (0..frame.width()).zip(digits.iter().cycle()) {
-        let is_rounded = |column: &Vector| {
-            column.kind() == crate::value::Kind::Double && *column.class() != Class::Date
-        };
-        if let Some(column) = frame
-            .column_mut(position)
-            .filter(|column| column.as_vector().is_some_and(is_rounded))
+        if let Some(Value::Vector(column)) = frame.column_mut(position)
+            && *column.class() != Class::Date
+            && let Data::Double(numbers) = column.data_mut()
         {
-            *column = call.command(
-                "round",
-                vec![
-                    Argument::positional(column.clone()),
-                    Argument::positional(digits),
-                ],
-            )?;
+            numbers.iter_mut().for_each(|x| *x = round_to(*x, digits));
         }
     }
     let has_own_names = !matches!(frame.row_names(), RowNames::Automatic);

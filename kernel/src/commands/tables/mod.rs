@@ -9,6 +9,8 @@ mod missing;
 mod structure;
 mod summary;
 
+pub use kable::as_displayed;
+
 use crate::diag::Result;
 use crate::doc::Document;
 use crate::eval::Topic;

@@ -2,6 +2,8 @@
 
 use super::Presented;
 use super::cells::{Crossing, Dimension};
+use crate::commands::frames::to_frame;
+use crate::commands::maths::{mean, sample_quantile};
 use crate::diag::{Result, listing};
 use crate::doc::format::{count, counted};
 use crate::doc::{Cell, Document, NumberFormat, Table};
@@ -40,19 +42,13 @@ struct Spread {
 
 impl Spread {
     fn of(call: &mut Call, vector: &Vector) -> Result<Self> {
-        let present: Vector = vector
-            .numbers()
-            .iter()
-            .copied()
-            .filter(|x| !x.is_nan())
-            .collect();
+        let mut present = vector.numbers().to_vec();
+        present.retain(|x| !x.is_nan());
+        present.sort_unstable_by(f64::total_cmp);
         let missing = vector.len() - present.len();
-        let present = Argument::positional(present);
-        let quartiles = call.command("quantile", vec![present.clone()])?;
-        let mut figures = call.convert::<Numbers>("object", &quartiles)?.to_vec();
-        let mean = call.command("mean", vec![present])?;
-        let mean: Numbers = call.convert("object", &mean)?;
-        figures.splice(3..3, mean.iter().copied());
+        let quartiles = [0.0, 0.25, 0.5, 0.75, 1.0].map(|p| sample_quantile(&present, p, 7));
+        let mut figures = quartiles.to_vec();
+        figures.insert(3, mean(&present));
         let digits: Option<usize> = call.optional("digits")?;
         if let Some(digits) = digits {
             let rounded = call.command(
@@ -143,8 +139,7 @@ fn summary(call: &mut Call) -> Result<Value> {
         Value::Vector(vector)
             if vector.matrix_size().is_some() && *vector.class() != Class::Table =>
         {
-            let table = call.command("as.data.frame", vec![Argument::positional(vector)])?;
-            (of_table(call, &call.convert("object", &table)?)?, None)
+            (of_table(call, &to_frame(&vector.into(), "x")?)?, None)
         }
         Value::Vector(vector) if *vector.class() != Class::Table => {
             let (table, plain) = of_vector(call, &vector)?;

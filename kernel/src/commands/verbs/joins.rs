@@ -264,8 +264,8 @@ fn merge(call: &mut Call) -> Result<Value> {
         keys.push(Vector::from_iter(
             pairs.right.iter().map(|&row| row == NOWHERE),
         ));
-    } else {
-        // Among equal keys, R runs through `x` for each row of `y`.
+    } else if join.keys.is_empty() {
+        // With no keys, R runs through `x` for each row of `y`.
         keys.push(pairs.right.clone().into());
     }
     pairs = pairs.reordered(&order(&keys.iter().map(SortKey::from).collect::<Vec<_>>()));
