@@ -30,7 +30,11 @@ pub(super) fn decode(
             (encoding, encoding == UTF_8)
         }
     };
-    if !is_valid_utf8 {
+    let is_guess = marked.is_none() && named.is_none();
+    let is_patchy = is_guess && encoding == WINDOWS_1252 && is_mostly_utf8(&bytes);
+    if is_patchy {
+        bytes = patched(&bytes, progress)?;
+    } else if !is_valid_utf8 {
         let start = marked.map_or(0, |(_, length)| length);
         bytes = transcode(&bytes[start..], encoding, progress)?;
     }
@@ -42,6 +46,9 @@ pub(super) fn decode(
     bytes.pop_if(|last| *last == 0x1a);
     mend_line_ends(&mut bytes, progress)?;
     let detected = (named.is_none() && encoding != UTF_8).then(|| {
+        if is_patchy {
+            return "UTF-8 text with a few Windows-1252 characters".to_owned();
+        }
         if encoding != WINDOWS_1252 {
             return "UTF-16 text".to_owned();
         }
@@ -87,6 +94,28 @@ fn guess(bytes: &[u8]) -> &'static Encoding {
     } else {
         WINDOWS_1252
     }
+}
+
+/// Windows-1252 text almost never forms a valid UTF-8 sequence by chance.
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
+    let (mut valid, mut invalid) = (0, 0);
+    for chunk in bytes[..bytes.len().min(STEP)].utf8_chunks() {
+        valid += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
+        invalid += chunk.invalid().len();
+    }
+    valid > 0 && valid >= invalid
+}
+
+/// UTF-8 that was edited in a Windows program: only the stray bytes are Windows-1252.
+fn patched(bytes: &[u8], progress: &dyn Progress) -> Result<Vec<u8>> {
+    ensure_room(bytes.len() as f64, 3)?;
+    let mut text = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        progress.check()?;
+        text += chunk.valid();
+        text += &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0;
+    }
+    Ok(text.into_bytes())
 }
 
 fn transcode(

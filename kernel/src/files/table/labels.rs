@@ -10,7 +10,7 @@ use crate::value::Text;
 /// A column with more distinct values than this holds names or remarks, not groups.
 const MOST_GROUPS: usize = 200;
 
-/// A warning, if two labels differ only in case or spaces.
+/// A warning, if two labels differ only in case, spaces or the way they were typed.
 pub(crate) fn lookalike_labels(name: &str, cells: &[Option<Text>]) -> Option<Notice> {
     let mut first_rows: IndexMap<&str, usize, rustc_hash::FxBuildHasher> = IndexMap::default();
     for (row, cell) in (1..).zip(cells) {
@@ -21,27 +21,68 @@ pub(crate) fn lookalike_labels(name: &str, cells: &[Option<Text>]) -> Option<Not
             return None;
         }
     }
+    let has_loose_accents = first_rows
+        .keys()
+        .any(|label| label.contains(is_loose_accent));
     let mut spellings = IndexMap::new();
     for (label, row) in first_rows {
-        let squeezed: String = label.split_whitespace().collect();
-        let Some((earlier, earlier_row)) = spellings.insert(squeezed.to_lowercase(), (label, row))
-        else {
+        let key = outline(label, has_loose_accents);
+        let Some((earlier, earlier_row)) = spellings.insert(key, (label, row)) else {
             continue;
         };
         let column = format!("d${}", quote_name(name));
-        let (difference, remedy) = match earlier.to_lowercase() == label.to_lowercase() {
-            true => ("case", format!("tolower({column})")),
-            false => (
+        let squeezed = |label: &str| label.replace(char::is_whitespace, "").to_lowercase();
+        let (difference, remedy) = if earlier.to_lowercase() == label.to_lowercase() {
+            ("case", format!("{column} <- tolower({column})"))
+        } else if squeezed(earlier) == squeezed(label) {
+            (
                 "spaces or case",
-                format!("tolower(gsub(\" \", \"\", {column}))"),
-            ),
+                format!("{column} <- tolower(gsub(\" \", \"\", {column}))"),
+            )
+        } else {
+            let remedy =
+                format!("{column}[which({column} == {column}[{row}])] <- {column}[{earlier_row}]");
+            ("how they were typed", remedy)
         };
         let (earlier, label) = (excerpt(earlier), excerpt(label));
         let warning = Notice::warning(format!(
             "`{name}` has labels that differ only in {difference}, and would be separate \
              groups: {earlier} (row {earlier_row}) and {label} (row {row})"
         ));
-        return Some(warning.hint(format!("to join them in a table d: {column} <- {remedy}")));
+        return Some(warning.hint(format!("to join them in a table d: {remedy}")));
     }
     None
+}
+
+/// An accent stored apart from its letter, as macOS often does.
+fn is_loose_accent(c: char) -> bool {
+    ('\u{300}'..='\u{36f}').contains(&c)
+}
+
+/// A label without its case, spaces, final full stop or full-width forms. With
+/// `blur_accents`, all accented letters are alike, however they are stored.
+fn outline(label: &str, blur_accents: bool) -> String {
+    const FULL_WIDTH_OFFSET: u32 = 0xfee0;
+    const ACCENTED: char = char::REPLACEMENT_CHARACTER;
+    let mut outline = String::new();
+    for c in label
+        .trim_end()
+        .trim_end_matches('.')
+        .to_lowercase()
+        .chars()
+    {
+        match c {
+            '\u{ff01}'..='\u{ff5e}' => outline.extend(char::from_u32(c as u32 - FULL_WIDTH_OFFSET)),
+            '\u{c0}'..='\u{24f}' | '\u{1e00}'..='\u{1eff}' if blur_accents => {
+                outline.push(ACCENTED)
+            }
+            _ if is_loose_accent(c) => {
+                outline.pop();
+                outline.push(ACCENTED);
+            }
+            _ if c.is_whitespace() || c == '\u{200b}' => {}
+            _ => outline.push(c),
+        }
+    }
+    outline
 }

@@ -71,6 +71,13 @@ fn every_way_of_saving_gives_the_same_table() {
 }
 
 #[test]
+fn a_stray_byte_does_not_garble_the_rest_of_a_utf8_file() {
+    let bytes = ["site,n\nZürich,1\nMalm".as_bytes(), b"\xf6,2\n"].concat();
+    let table = read_csv(bytes).unwrap().value;
+    assert_eq!(columns(&table)[0], "site character: Zürich Malmö");
+}
+
+#[test]
 fn the_rest_of_the_file_settles_a_comma_before_three_digits() {
     let cost = |other: &str| {
         let reading = read_csv(format!("cost;x\n1,234;{other}\n15;2\n")).unwrap();
