@@ -141,6 +141,14 @@ fn from_numbers(call: &mut Call, given: &Vector) -> Result<Vec<f64>> {
         };
         return Ok(numbers.iter().map(|days| days + origin).collect());
     }
+    let is_decimal_year = |x: f64| (1500.0..2500.0).contains(&x) && x.fract() != 0.0;
+    if given.attribute("cal.yr").is_some() || first.is_some_and(is_decimal_year) {
+        let message = "these look like decimal years, which would count as days";
+        return Err(call
+            .error("x", message)
+            .hint("as.Date.cal.yr(x) turns decimal years into dates")
+            .hint("if they are days, give `origin`"));
+    }
     if let Some(first) = first.filter(|&first| first > EXCEL_DAYS_TO_1970)
         && let (Some(here), Some(excel)) = (date_text(first), date_text(first - EXCEL_DAYS_TO_1970))
     {
