@@ -102,7 +102,7 @@ fn note(note: &Note) -> String {
     let hints = note.hints.iter();
     let hints = hints.map(|hint| format!("<div><em>Help:</em> {}</div>", text(hint)));
     format!(
-        "<div class=\"atrisk-{class}\" style=\"{PROSE};padding:6px 12px;\
+        "<div class=\"atrisk-tone-{class}\" style=\"{PROSE};padding:6px 12px;\
          border-left:4px solid rgb({rgb});background-color:rgba({rgb},0.12)\">\
          <strong>{}</strong> {}{}</div>",
         tone_label(note.tone),
@@ -193,6 +193,18 @@ fn cell(cell: &Shown, right: bool, indented: bool) -> String {
     let content = match cell {
         Shown::Words(words) => text(words),
         Shown::Missing(reason) => format!("<span style=\"opacity:0.7\">{}</span>", inert(reason)),
+        Shown::Interval(lower, upper)
+            if upper.lacks.contains(char::is_alphabetic) || upper.text.contains(' ') =>
+        {
+            // Spaces cannot match the width of words such as "not reached".
+            let ems = 0.5 * (upper.text.chars().count() + upper.lacks.chars().count()) as f64;
+            let style = format!("display:inline-block;min-width:{ems}em;text-align:left");
+            format!(
+                "{} to <span style=\"{style}\">{}</span>",
+                inert(&lower.text),
+                inert(&upper.text)
+            )
+        }
         Shown::Number(last) | Shown::Interval(_, last) => inert(&cell.to_plain()) + &blank(last),
     };
     format!(
@@ -206,7 +218,7 @@ fn cell(cell: &Shown, right: bool, indented: bool) -> String {
 /// Spaces as wide as the digits and the point that a number lacks.
 fn blank(digits: &Digits) -> String {
     let spaces = digits.lacks.chars().map(|letter| match letter {
-        '.' | ',' | ' ' | 't' | 'r' => '\u{2008}',
+        '.' | ',' => '\u{2008}',
         _ => '\u{2007}',
     });
     spaces.collect()

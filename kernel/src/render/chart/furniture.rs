@@ -36,6 +36,8 @@ pub struct Label {
     pub align: Align,
     /// The value on the y axis that the pin follows, if any.
     pub beside: Option<f64>,
+    /// The group that the words hide with.
+    pub group: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -63,6 +65,7 @@ impl Label {
             shift,
             align: Align::Left,
             beside: None,
+            group: None,
         }
     }
 
@@ -227,6 +230,7 @@ impl Plot<'_> {
             let is_clear = row.paint.colour.rgba()[3] == 0 || row.paint.colour == Colour::Paper;
             labels.push(Label {
                 paint: if is_clear { Paint::INK } else { row.paint },
+                group: row.source.group.clone(),
                 ..Label::new(row.label.clone(), at_risk::FONT, origin, shift)
             });
         }

@@ -82,7 +82,10 @@ impl<'a> Plot<'a> {
     fn natural_height(&self, width: f64, is_alone: bool) -> f64 {
         let usual = match (self.aspect(), &self.y.scale) {
             (Some(aspect), _) => (aspect * width).min(480.0),
-            (_, Scale::Category(labels)) => (26.0 * labels.len() as f64).max(60.0),
+            (_, Scale::Category(labels)) => {
+                let rows = labels.len() as f64;
+                (26.0 * rows).max((50.0 * rows).clamp(60.0, 150.0))
+            }
             _ if is_alone => 310.0,
             _ => 220.0,
         };

@@ -8,6 +8,7 @@ use crate::doc::{Anchor, Colour, Direction, Layer, Mark, Panel, Rectangle, Segme
 
 const BAND_OPACITY: f64 = 0.16;
 const MOST_WORDS: usize = 1_000;
+const MOST_CAPPED_BARS: usize = 30;
 const MOST_ON_ALL_CURVES: usize = 50_000;
 const LEAST_ON_A_CURVE: usize = 100;
 
@@ -300,8 +301,15 @@ impl Painter<'_> {
             .filter(|ends| !ends.iter().any(|end| end.is_break()))
             .collect();
         let lines = bars.iter().flat_map(|&[from, to]| [from, to, Point::BREAK]);
-        let mut pen = self.pen.narrowed(0.8);
+        let mut pen = self.pen.narrowed(if bars.len() > MOST_CAPPED_BARS {
+            0.55
+        } else {
+            0.8
+        });
         self.add(Shape::Line, Role::Shape, pen, lines.collect());
+        if bars.len() > MOST_CAPPED_BARS {
+            return;
+        }
         pen.size = 0.7;
         pen.symbol = match direction {
             Direction::Horizontal => Symbol::Tick,

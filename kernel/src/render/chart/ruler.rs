@@ -139,7 +139,7 @@ impl Ruler {
     /// Chooses ticks for an axis of `length` pixels.
     pub fn choose_ticks(&mut self, axis: &Axis, along: Direction, length: f64) {
         let horizontal = along == Direction::Horizontal;
-        let count = (length / if horizontal { 80.0 } else { 52.0 }).clamp(4.0, 8.0);
+        let count = (length / if horizontal { 95.0 } else { 52.0 }).clamp(4.0, 6.5);
         let (low, high) = self.limits();
         let step = axis
             .tick_step

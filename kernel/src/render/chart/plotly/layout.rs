@@ -7,7 +7,7 @@ use plotly::layout::{
 };
 use serde_json::{Value, json};
 
-use super::{Names, escape, font, styled, to_json};
+use super::{Names, escape, font, legend_group, styled, to_json};
 use crate::doc::{self, Colour, Scale};
 use crate::render::chart::callouts::{self, Placed};
 use crate::render::chart::drawing::Paint;
@@ -221,7 +221,11 @@ fn label(label: &Label, plot: &Plot, names: &Names) -> Annotation {
         Some(value) => (names.of("y"), plot.y.plotly_place(plot.y.place(value))),
         None => (names.of("y") + " domain", label.pin.y),
     };
-    Annotation::new()
+    let annotation = match &label.group {
+        Some(group) => Annotation::new().name(legend_group(group)),
+        None => Annotation::new(),
+    };
+    annotation
         .text(styled(&label.words, label.font))
         .font(font(label.font, label.paint))
         .show_arrow(false)

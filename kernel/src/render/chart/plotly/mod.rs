@@ -147,6 +147,11 @@ fn escape(words: &str) -> String {
         .replace('\n', "<br>")
 }
 
+/// The prefix keeps a group with an empty name from meaning "no group".
+fn legend_group(group: &str) -> String {
+    format!("group {group}")
+}
+
 fn styled(words: &str, font: Font) -> String {
     match font.bold {
         true => format!("<b>{}</b>", escape(words)),

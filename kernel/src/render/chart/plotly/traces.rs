@@ -4,7 +4,7 @@ use plotly::Scatter;
 use plotly::common::{Fill, HoverInfo, Line, LineShape, Marker, MarkerSymbol, Mode, Position};
 use serde_json::{Value, json};
 
-use super::{Names, escape, font, to_json};
+use super::{Names, escape, font, legend_group, to_json};
 use crate::doc::{Anchor, Symbol};
 use crate::render::chart::drawing::{Drawing, Hover, Paint, Pen, Role, Shape};
 use crate::render::chart::legend::Entry;
@@ -21,7 +21,7 @@ fn trace(x: Vec<Value>, y: Vec<Value>, names: &Names) -> Trace {
 /// Adds what the crate has no field for.
 fn finish(mut trace: Trace, role: &str, group: Option<&String>, line: Option<Pen>) -> Value {
     if let Some(group) = group {
-        trace = trace.legend_group(format!("group {group}"));
+        trace = trace.legend_group(legend_group(group));
     }
     let mut trace = to_json(trace);
     trace["meta"] = json!({"role": role, "group": group});
