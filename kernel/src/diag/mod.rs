@@ -27,6 +27,8 @@ pub enum ErrorKind {
     /// A syntax error that more input could mend.
     Unfinished,
     Interrupted,
+    /// From a `check`, whose line must not be shown.
+    WrongAnswer,
     /// `return`, `break` or `next` on its way to the construct that catches it.
     Jump,
 }

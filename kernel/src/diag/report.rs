@@ -2,7 +2,7 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::{Error, Span};
+use super::{Error, ErrorKind, Span};
 
 /// Characters of a long line kept on each side of the culprit, and of the culprit itself.
 const CONTEXT: usize = 100;
@@ -11,7 +11,9 @@ impl Error {
     /// The lines that a user reads.
     pub fn report(&self) -> Vec<String> {
         let mut lines = vec![format!("Error: {}", self.message)];
-        if let Some(span) = &self.span {
+        if let Some(span) = &self.span
+            && self.kind != ErrorKind::WrongAnswer
+        {
             lines.extend(excerpt(span));
         }
         for hint in &self.hints {
