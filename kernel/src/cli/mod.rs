@@ -1,13 +1,17 @@
 //! The command line, with a file for each subcommand.
 
+mod assign;
 mod install;
 mod kernel;
 mod run;
+mod verify;
 
 use std::io::Write;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
+
+use crate::diag::Error;
 
 /// A Jupyter kernel for survival analysis
 #[derive(Parser)]
@@ -19,8 +23,12 @@ struct CommandLine {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Run a script, and print its results as text
+    /// Run a script or a notebook, and print its results as text
     Run(run::Arguments),
+    /// Run notebooks again, and compare with their stored outputs
+    Verify(verify::Arguments),
+    /// Make the students' copy of a problem set
+    Assign(assign::Arguments),
     /// Register this executable with Jupyter (pip does this by itself)
     Install(install::Arguments),
     /// Serve a notebook; this is what Jupyter starts
@@ -37,9 +45,18 @@ enum Exit {
     Usage(String),
 }
 
+impl From<Error> for Exit {
+    fn from(error: Error) -> Self {
+        let hints = error.hints.iter().map(|hint| format!("\n  help: {hint}"));
+        Self::Failed(error.message.clone() + &hints.collect::<String>())
+    }
+}
+
 pub fn main() -> ExitCode {
     let outcome = match CommandLine::parse().command {
         Command::Run(arguments) => run::main(&arguments),
+        Command::Verify(arguments) => verify::main(&arguments),
+        Command::Assign(arguments) => assign::main(&arguments),
         Command::Install(arguments) => install::main(&arguments),
         Command::Kernel(arguments) => kernel::main(&arguments),
     };

@@ -4,18 +4,60 @@ use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
 use super::Exit;
+use crate::notebook::NotebookFile;
+use crate::notebook::execute::{enter_folder_of, refreshed};
 use crate::render::Bundle;
 use crate::session::{self, Monitor, Output, Session, Target};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The script, or - for standard input
+    /// A script, a notebook (.ipynb), or - for standard input
     file: PathBuf,
+    /// Store the fresh outputs in the notebook, unless a cell fails
+    #[arg(long)]
+    save: bool,
 }
 
 pub fn main(arguments: &Arguments) -> Result<(), Exit> {
+    if arguments
+        .file
+        .extension()
+        .is_some_and(|extension| extension.eq_ignore_ascii_case("ipynb"))
+    {
+        return on_session_thread(|| run_notebook(&arguments.file, arguments.save));
+    }
+    if arguments.save {
+        return Err(Exit::Usage("--save needs a notebook (.ipynb)".to_owned()));
+    }
     let code = read_script(&arguments.file)?;
     on_session_thread(|| run_script(&code))
+}
+
+/// `path` in a form that stays true when the working folder changes.
+pub(super) fn absolute(path: &Path) -> Result<PathBuf, Exit> {
+    std::path::absolute(path).map_err(|error| {
+        Exit::Usage(format!(
+            "cannot use the path \"{}\": {error}",
+            path.display()
+        ))
+    })
+}
+
+fn run_notebook(given: &Path, save: bool) -> Result<(), Exit> {
+    let (notebook, path) = (NotebookFile::read(given)?, absolute(given)?);
+    enter_folder_of(&path)?;
+    let target = if save {
+        Target::Notebook
+    } else {
+        Target::Terminal
+    };
+    let mut session = Session::new(Monitor::default(), target);
+    // A reader that has gone away must not cost the outputs that are to be saved.
+    let fresh = refreshed(&notebook, &mut session, &mut |output| drop(print(output)))?;
+    if save {
+        fresh.write(&path)?;
+    }
+    Ok(())
 }
 
 /// Runs `work` on a thread whose stack is deep enough for a session.

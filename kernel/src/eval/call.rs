@@ -323,6 +323,14 @@ impl Call<'_, '_> {
             Value::Vector(vector) if wants_numbers && !vector.is_numeric() => {
                 Some("as.numeric() turns text into numbers".to_owned())
             }
+            Value::Vector(_)
+                if expected == Frame::EXPECTED && Text::from_value(found).is_some() =>
+            {
+                Some(
+                    "a table's name goes without quotes; a file is read first, with read.csv()"
+                        .to_owned(),
+                )
+            }
             Value::Function(_) => self.variable_name(name).map(|word| {
                 format!("`{word}` is a function's name; has a variable of that name been made yet?")
             }),

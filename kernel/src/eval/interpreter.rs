@@ -8,6 +8,7 @@ use super::{Library, Monitor, STACK_SIZE, Shown};
 use crate::diag::{Error, ErrorKind, Level, Notice, Result};
 use crate::doc::chart::FileFormat;
 use crate::doc::{Chart, Document};
+use crate::files::FileRead;
 use crate::syntax::Node;
 use crate::value::{Frame, Scope, Text, Value};
 
@@ -22,6 +23,8 @@ pub trait Host {
     fn display(&mut self, document: &Document);
     /// The value that ends the cell.
     fn result(&mut self, shown: &Shown);
+    /// Hears which data files have been read, so that later outputs can name them.
+    fn data_read(&mut self, _reads: &[FileRead]) {}
     fn notice(&mut self, notice: &Notice);
     /// The bytes of `chart` as a file, of the given size in pixels or else its natural one.
     fn chart_file(

@@ -4,6 +4,7 @@ mod completion;
 mod context;
 mod output;
 mod overview;
+mod provenance;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::rc::Rc;
@@ -11,19 +12,23 @@ use std::rc::Rc;
 pub use completion::{Candidate, Completion};
 pub use output::{Output, Target};
 pub use overview::catalogue;
+pub use provenance::DATA_FILES_KEY;
 
 use crate::commands;
 use crate::diag::{Error, ErrorKind, Result, Source};
 use crate::eval::{Interpreter, ShowOptions, Workspace};
 pub use crate::eval::{Monitor, STACK_SIZE};
+use crate::files::FileLog;
 use crate::syntax::{Node, parse};
 use crate::value::{PrintOptions, Value};
 use output::Outlet;
+use provenance::Provenance;
 
 /// A notebook's variables and settings. It must live on a thread with [`STACK_SIZE`].
 pub struct Session {
     pub workspace: Workspace,
     target: Target,
+    provenance: Provenance,
 }
 
 /// An error, as the protocol reports it.
@@ -38,6 +43,7 @@ impl From<Error> for Failure {
     fn from(error: Error) -> Self {
         let name = match error.kind {
             ErrorKind::Syntax | ErrorKind::Unfinished => "SyntaxError",
+            ErrorKind::WrongAnswer => "WrongAnswer",
             ErrorKind::Interrupted => "KeyboardInterrupt",
             ErrorKind::Ordinary | ErrorKind::Jump => "Error",
         };
@@ -73,14 +79,22 @@ impl Session {
         Self {
             workspace: Workspace::new(commands::library(), monitor),
             target,
+            provenance: Provenance::default(),
         }
+    }
+
+    /// The data files read so far, each with its SHA-256.
+    pub fn data_files(&mut self) -> serde_json::Map<String, serde_json::Value> {
+        self.provenance
+            .update(self.workspace.state::<FileLog>().reads());
+        self.provenance.digests()
     }
 
     /// Runs a cell, passing each output to `send` as it is made.
     pub fn run(&mut self, code: &str, send: &mut dyn FnMut(Output)) -> Result<(), Failure> {
         self.workspace.monitor.reset();
         let statements = parse(&Source::cell(code))?;
-        let mut outlet = Outlet::new(self.target, send);
+        let mut outlet = Outlet::new(self.target, &mut self.provenance, send);
         let mut interp = Interpreter::new(&mut self.workspace, &mut outlet);
         let mut outcome = Ok(());
         for (position, statement) in statements.iter().enumerate() {
@@ -121,7 +135,11 @@ fn guarded<'a>(
 
 fn run_statement(interp: &mut Interpreter, statement: &Node, rest: &[Node]) -> Result<()> {
     interp.statement = Some(Rc::clone(statement));
-    let Some(value) = interp.top_level(statement)? else {
+    let outcome = interp.top_level(statement);
+    interp
+        .host
+        .data_read(interp.workspace.state::<FileLog>().reads());
+    let Some(value) = outcome? else {
         return Ok(());
     };
     // Notes added under a fit annotate its natural chart, so the fit still ends the cell.

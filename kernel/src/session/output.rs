@@ -2,10 +2,12 @@
 
 use serde_json::{Map, Value as Json};
 
+use super::provenance::{DATA_FILES_KEY, Provenance};
 use crate::diag::{Error, Notice, Result};
 use crate::doc::chart::FileFormat;
 use crate::doc::{Chart, Document, Note};
 use crate::eval::{Host, Shown};
+use crate::files::FileRead;
 use crate::render::{self, Bundle};
 
 const LIMIT_BYTES: usize = 10_000_000;
@@ -30,6 +32,7 @@ pub enum Output {
 
 pub(super) struct Outlet<'a> {
     target: Target,
+    provenance: &'a mut Provenance,
     send: &'a mut dyn FnMut(Output),
     /// The bytes that may still be sent; `None` once the output has been cut.
     room: Option<usize>,
@@ -56,9 +59,18 @@ fn weight(json: &Json) -> usize {
 }
 
 impl<'a> Outlet<'a> {
-    pub fn new(target: Target, send: &'a mut dyn FnMut(Output)) -> Self {
+    pub fn new(
+        target: Target,
+        provenance: &'a mut Provenance,
+        send: &'a mut dyn FnMut(Output),
+    ) -> Self {
         let room = Some(LIMIT_BYTES);
-        Self { target, send, room }
+        Self {
+            target,
+            provenance,
+            send,
+            room,
+        }
     }
 
     fn bundles(&self, document: &Document) -> Vec<Bundle> {
@@ -69,7 +81,13 @@ impl<'a> Outlet<'a> {
         }
     }
 
-    fn send_bundle(&mut self, bundle: Bundle, kind: fn(Bundle) -> Output) {
+    fn send_bundle(&mut self, mut bundle: Bundle, kind: fn(Bundle) -> Output) {
+        let digests = (self.target == Target::Notebook).then(|| self.provenance.digests());
+        if let Some(digests) = digests.filter(|digests| !digests.is_empty()) {
+            bundle
+                .metadata
+                .insert(DATA_FILES_KEY.to_owned(), digests.into());
+        }
         // The message around a bundle has a size too.
         let size = bundle
             .data
@@ -135,6 +153,10 @@ impl Host for Outlet<'_> {
                 },
             );
         }
+    }
+
+    fn data_read(&mut self, reads: &[FileRead]) {
+        self.provenance.update(reads);
     }
 
     fn notice(&mut self, notice: &Notice) {

@@ -58,9 +58,9 @@ const HABITS: &[Habit] = &[
     habit("SAS", &["proc import"], "d <- read.csv(\"trial.csv\")"),
     habit("SAS", &["proc freq"], "table(d$sex, d$status)"),
     habit("SAS", &["proc"], "commands spelled as in R; help() lists them"),
-    habit("Python", &["import", "from"], "nothing, as every command is already loaded; start with survfit(Surv(time, status) ~ sex, data = lung)"),
+    habit("Python", &["import", "from"], "the analysis itself, with nothing to import: survfit(Surv(time, status) ~ sex, data = lung)"),
     habit("Python", &["def"], "name <- function(x) { ... }"),
-    habit("Python", &["pip install", "%pip", "!pip", "%matplotlib"], "nothing, as every command is built in"),
+    habit("Python", &["pip install", "%pip", "!pip", "%matplotlib"], "the analysis itself: every command is built in"),
 ];
 
 /// Replaces a syntax error by a translation, if its line is in another language.
