@@ -9,6 +9,8 @@
 | `says regex`, `fails regex` | the output, or the error, must match |
 """
 
+from __future__ import annotations
+
 import json
 import math
 import re
@@ -36,23 +38,22 @@ class Case:
 
     def add(self, line: str) -> None:
         keyword, _, rest = line.partition(" ")
-        match keyword:
-            case "?" | "?text":
-                asked, _, instead = rest.partition(" => ")
-                self.questions.append(asked)
-                self.script.append(QUESTIONS[keyword].format(asked))
-                self.r_script.append(QUESTIONS[keyword].format(instead or asked))
-            case "a>":
-                self.script.append(rest)
-            case "r>":
-                self.r_script.append(rest)
-            case "says":
-                self.says.append(rest)
-            case "fails":
-                self.fails = rest
-            case _:
-                self.script.append(line)
-                self.r_script.append(line)
+        if keyword in QUESTIONS:
+            asked, _, instead = rest.partition(" => ")
+            self.questions.append(asked)
+            self.script.append(QUESTIONS[keyword].format(asked))
+            self.r_script.append(QUESTIONS[keyword].format(instead or asked))
+        elif keyword == "a>":
+            self.script.append(rest)
+        elif keyword == "r>":
+            self.r_script.append(rest)
+        elif keyword == "says":
+            self.says.append(rest)
+        elif keyword == "fails":
+            self.fails = rest
+        else:
+            self.script.append(line)
+            self.r_script.append(line)
 
 
 def read(path: Path) -> list[Case]:
