@@ -112,6 +112,26 @@ impl Model<'_> {
         Ok(columns)
     }
 
+    /// Each row's term of the log-likelihood at the estimates, before it is weighted.
+    ///
+    /// # Errors
+    /// A fit to another model, or cancellation.
+    pub fn contributions(
+        &self,
+        fit: &Fit,
+        progress: &dyn Progress,
+    ) -> Result<Vec<f64>, ParametricError> {
+        self.check_match(fit)?;
+        let mut terms = Vec::with_capacity(self.response.rows());
+        self.each_row(fit, progress, |row, _, jet| {
+            terms.push(match self.response.outcome(row) {
+                Outcome::At(y) if fit.family().is_log_time() => jet.value - y,
+                _ => jet.value,
+            });
+        })?;
+        Ok(terms)
+    }
+
     /// Sets the fit's robust variance, Σ DD′ over clusters, where D is a cluster's sum of
     /// weighted dfbetas. Without `clusters`, each row is its own.
     ///
