@@ -23,6 +23,8 @@ pub struct Fit {
     pub log_likelihood: f64,
     /// The same for the model that has an intercept in place of the covariates.
     pub null_log_likelihood: f64,
+    /// Whether that model's search converged. If not, it supports no likelihood-ratio test.
+    pub null_converged: bool,
     /// That model's parameters.
     pub null_parameters: Vec<f64>,
     /// Each row's η, with its offset.

@@ -264,3 +264,77 @@ fn finite(parameter: &'static str, value: f64) -> Result<f64, LifetimeError> {
         value,
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::parametric::tests::assert_close;
+
+    fn lifetimes() -> [Lifetime; 7] {
+        [
+            Lifetime::exponential(0.4),
+            Lifetime::weibull(1.7, 3.0),
+            Lifetime::gamma(2.5, 0.8),
+            Lifetime::log_normal(1.0, 0.5),
+            Lifetime::log_logistic(4.0, 2.0),
+            Lifetime::gompertz(0.5, 0.05),
+            Lifetime::weibull(0.7, 3.0),
+        ]
+        .map(Result::unwrap)
+    }
+
+    #[test]
+    fn the_functions_of_a_lifetime_follow_from_each_other() {
+        for (lifetime, t) in lifetimes()
+            .into_iter()
+            .flat_map(|lifetime| [0.5, 4.0, 12.0].map(|t| (lifetime, t)))
+        {
+            let slope = |f: fn(Lifetime, f64) -> f64| {
+                (f(lifetime, t + 1e-5) - f(lifetime, t - 1e-5)) / 2e-5
+            };
+            let hazard = lifetime.hazard(t);
+            assert_close(
+                hazard,
+                slope(Lifetime::cumulative_hazard),
+                1e-7,
+                (lifetime, t),
+            );
+            // The mean residual life m satisfies m′ = hm − 1.
+            assert_close(
+                slope(Lifetime::mean_residual_life),
+                hazard * lifetime.mean_residual_life(t) - 1.0,
+                1e-6,
+                (lifetime, t),
+            );
+            assert_close(
+                lifetime.survival(lifetime.quantile(t / 13.0)),
+                1.0 - t / 13.0,
+                1e-12,
+                lifetime,
+            );
+        }
+    }
+
+    #[test]
+    fn the_far_tail_reaches_its_limits() {
+        let gamma = Lifetime::gamma(2.0, 1.0).unwrap();
+        for t in [50.0, 3e3, 5e3, 1e5, 1e6, 1e15] {
+            assert_close(gamma.hazard(t), t / (1.0 + t), 1e-9, t);
+            assert_close(gamma.mean_residual_life(t), (2.0 + t) / (1.0 + t), 1e-8, t);
+        }
+        for lifetime in lifetimes() {
+            for t in [0.0, 1e-300, 1e300, f64::INFINITY] {
+                let values = [
+                    lifetime.survival(t),
+                    lifetime.hazard(t),
+                    lifetime.density(t),
+                    lifetime.mean_residual_life(t),
+                ];
+                assert!(
+                    values.iter().all(|value| *value >= 0.0),
+                    "{lifetime:?} at {t}: {values:?}"
+                );
+            }
+        }
+    }
+}

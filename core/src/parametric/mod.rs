@@ -30,6 +30,7 @@ mod model;
 mod predict;
 mod residuals;
 mod response;
+mod search;
 mod standard;
 mod start;
 #[cfg(test)]

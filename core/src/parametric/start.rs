@@ -3,6 +3,7 @@
 use super::Family;
 use super::model::{Layout, Model};
 use super::response::Outcome;
+use crate::newton::Maximum;
 
 /// A rough guess is no better for reading more rows than this.
 const ENOUGH_ROWS: usize = 20_000;
@@ -68,6 +69,18 @@ impl Sketch {
             parameters,
             deviation,
             mean: or_one(average(&|point| point.y)),
+        }
+    }
+
+    /// Where the covariates predict every time exactly, σ falls until only rounding error holds
+    /// it up. That is marked as running to 0.
+    pub fn mark_collapse(&self, layout: Layout, maximum: &mut Maximum) {
+        let floor = (1e-11 * self.deviation).ln();
+        let indices = (0..layout.strata).filter_map(|stratum| layout.spread_index(stratum));
+        for index in indices.filter(|_| layout.family.has_scale()) {
+            if maximum.estimate[index] < floor {
+                maximum.drift[index] = -1.0;
+            }
         }
     }
 

@@ -127,39 +127,60 @@ fn lines(call: &mut Call) -> Result<Value> {
     if !(unit > 0.0 && unit.is_finite()) {
         return Err(call.error("xscale", "`xscale` must be a positive number"));
     }
-    let drawn = &call.interp.current_panel()?.layers;
-    let taken: Vec<_> = drawn
-        .iter()
-        .map(|layer| (layer.group.clone(), layer.style.dash))
-        .collect();
-    let is_styled = call.has("lty");
+    let dash = key(call, model, &curves)?;
     let watch = call.watch("Drawing the fitted curves");
     quantity::add_to_chart(call, |quantity, times| {
         let times: Vec<f64> = times.iter().map(|time| time * unit).collect();
         let mut layers = curves.layers(model, quantity, &times, has_bands, &watch)?;
         for layer in &mut layers {
             rescale(layer, unit, quantity);
-            layer.sets_range = false;
-            if layer.group.is_none() {
-                layer.group = Some(format!("{} fit", families::title(model.family())));
-            }
-            // A curve shares its group's colour, so each model takes a dash of its own.
-            let is_free = |dash: &Dash| !taken.contains(&(layer.group.clone(), *dash));
-            let dashes = [
-                Dash::Solid,
-                Dash::Dashed,
-                Dash::Dotted,
-                Dash::DotDash,
-                Dash::LongDash,
-            ];
-            layer.style.dash = dashes
-                .into_iter()
-                .find(is_free)
-                .filter(|_| !is_styled)
-                .unwrap_or_default();
+            layer
+                .group
+                .get_or_insert_with(|| format!("{} fit", families::title(model.family())));
+            (layer.style.dash, layer.sets_range) = (dash, false);
         }
         Ok(layers)
     })
+}
+
+/// A curve takes its group's colour, so a model drawn over the same groups needs a dash of its
+/// own. This finds one, and names it above the panel.
+fn key(call: &mut Call, model: &Regression, curves: &FittedCurves) -> Result<Dash> {
+    const DASHES: [(Dash, &str); 4] = [
+        (Dash::Dashed, "Dashed"),
+        (Dash::Dotted, "Dotted"),
+        (Dash::DotDash, "Dot-dash"),
+        (Dash::LongDash, "Long dash"),
+    ];
+    let is_styled = call.has("lty");
+    let panel = call.interp.current_panel()?;
+    let is_ours = |layer: &&Layer| {
+        layer.group.is_some()
+            && curves
+                .members
+                .iter()
+                .any(|member| member.label == layer.group)
+    };
+    let taken: Vec<Dash> = panel
+        .layers
+        .iter()
+        .filter(is_ours)
+        .map(|layer| layer.style.dash)
+        .collect();
+    let free = DASHES.into_iter().find(|(dash, _)| !taken.contains(dash));
+    let Some((dash, name)) = free.filter(|_| !is_styled && !taken.is_empty()) else {
+        return Ok(Dash::Solid);
+    };
+    let before = panel
+        .subtitle
+        .take()
+        .map(|words| words + ". ")
+        .unwrap_or_default();
+    panel.subtitle = Some(format!(
+        "{before}{name}: {} fit",
+        families::word(model.family())
+    ));
+    Ok(dash)
 }
 
 /// Puts a layer's times, and any rates, in a `unit` of the model's own time.

@@ -246,11 +246,14 @@ impl Member {
             lower.push(limits[0].min(limits[1]));
             upper.push(limits[0].max(limits[1]));
         }
+        let highest = |values: &[f64]| values.iter().copied().fold(0.0, f64::max);
+        let flares = highest(&upper) > 2.0 * highest(&heights);
         let line = quantity.line(times.clone(), heights);
         if !has_band {
             return Ok(vec![line]);
         }
-        let band = Layer::band(times, lower.clone(), upper.clone()).clipped();
+        let mut band = Layer::band(times, lower.clone(), upper.clone());
+        band.sets_range = !flares;
         Ok(vec![band, line.hover_interval("95% CI", lower, upper)])
     }
 

@@ -98,7 +98,7 @@ const FAMILIES: [Description; 6] = [
         title: "Weibull",
         parameters: &["shape", "rate"],
         takes_scale: true,
-        formula: r"S(t) = \exp(-(\text{rate} \times t)^{\text{shape}}), \; \text{rate} = 1/\text{scale}",
+        formula: r"S(t) = \exp(-(\text{rate} \times t)^{\text{shape}}),\;\text{rate} = 1/\text{scale}",
         build: |shape, rate| {
             Lifetime::exponential(rate).and(Lifetime::weibull(shape, rate.recip()))
         },

@@ -8,7 +8,7 @@ mod lifetime;
 mod lifetime_chart;
 mod observed;
 mod predict;
-mod profile;
+
 mod quantity;
 mod regression;
 mod report;

@@ -23,8 +23,14 @@ pub struct Backdrop {
 
 pub enum Observed {
     KaplanMeier(Curves),
-    /// Each group's label, and the corners of its survival curve.
-    Turnbull(Vec<(Option<String>, Vec<(f64, f64)>)>),
+    Turnbull(Vec<Outline>),
+}
+
+/// A group's survival curve, drawn straight across each stretch in which it drops.
+pub struct Outline {
+    label: Option<String>,
+    /// Each time with its survival.
+    corners: Vec<(f64, f64)>,
 }
 
 impl Observed {
@@ -67,10 +73,10 @@ impl Observed {
                 .into_iter()
                 .chain(drops)
                 .filter(|(time, _)| time.is_finite());
-            Some((
-                label(group).as_deref().map(Grouping::tidy_label),
-                corners.collect(),
-            ))
+            Some(Outline {
+                label: label(group).as_deref().map(Grouping::tidy_label),
+                corners: corners.collect(),
+            })
         };
         let groups =
             (lower.len() <= MOST_INTERVALS).then(|| 0..grouping.map_or(1, Grouping::count))?;
@@ -91,7 +97,7 @@ impl Observed {
             _ if quantity == Quantity::Density => return None,
             Self::Turnbull(_) if quantity == Quantity::Hazard => return None,
             Self::Turnbull(groups) => {
-                for (label, corners) in groups {
+                for Outline { label, corners } in groups {
                     let (times, heights) = corners
                         .iter()
                         .map(|(t, survival)| (*t, quantity.height(-survival.ln(), f64::NAN)))
@@ -109,7 +115,7 @@ impl Observed {
             Self::KaplanMeier(curves) => curves,
         };
         let mut options = Options::for_curves(curves);
-        options.bands = None;
+        (options.bands, options.censor_ticks) = (None, false);
         options.form = match quantity {
             Quantity::Hazard => {
                 empty.layers.extend(
@@ -120,7 +126,7 @@ impl Observed {
                 );
                 return (!empty.layers.is_empty()).then_some(Backdrop {
                     panel: empty,
-                    name: "the smoothed hazard",
+                    name: "smoothed hazard",
                 });
             }
             Quantity::CumulativeHazard => Form::CumulativeHazard,

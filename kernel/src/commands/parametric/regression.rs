@@ -16,6 +16,8 @@ pub struct Regression {
     pub inputs: Inputs,
     pub core: parametric::Fit,
     pub tally: Tally,
+    /// Whether there is any coefficient but an intercept.
+    pub has_terms: bool,
     /// The number of clusters behind a robust variance.
     pub clusters: Option<usize>,
 }
@@ -124,7 +126,7 @@ impl Model for Regression {
     }
 
     fn ratio(&self) -> Option<&'static str> {
-        self.family().is_log_time().then_some("Time ratio")
+        (self.has_terms && self.family().is_log_time()).then_some("Time ratio")
     }
 
     fn field_names(&self) -> Vec<&'static str> {

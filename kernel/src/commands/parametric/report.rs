@@ -21,23 +21,8 @@ pub fn document(fit: &Fit, model: &Regression, level: f64) -> Result<Document> {
         families::title(model.family()),
         fit.frame.terms.formula
     );
-    let has_terms = fit
-        .estimates
-        .parameters
-        .iter()
-        .any(|parameter| parameter.term.is_some());
+    let has_terms = model.has_terms;
     let mut coefficients = Effects::new(fit).level(level).table(caption);
-    if !has_terms && model.family().is_log_time() {
-        // Neither an intercept nor a scale has a ratio.
-        coefficients.columns.drain(3..5);
-        for row in coefficients
-            .rows
-            .iter_mut()
-            .filter(|row| row.cells.len() >= 5)
-        {
-            row.cells.drain(3..5);
-        }
-    }
     coefficients.footnotes.splice(
         0..0,
         [counts(fit, model).into(), likelihood(fit, model).into()],
@@ -65,7 +50,7 @@ pub fn document(fit: &Fit, model: &Regression, level: f64) -> Result<Document> {
     }
     document
         .blocks
-        .extend(parameters(fit, model, level, has_terms)?.map(Into::into));
+        .extend(parameters(fit, model, level)?.map(Into::into));
     Ok(document)
 }
 
@@ -124,7 +109,8 @@ fn likelihood(fit: &Fit, model: &Regression) -> String {
     );
     let df = df - model.null_df();
     // Without an intercept, the model need not contain the one that it is compared with.
-    if df > 0.0 && fit.frame.terms.intercept {
+    let is_settled = model.core.converged && model.core.null_converged;
+    if df > 0.0 && fit.frame.terms.intercept && is_settled {
         let p = p_phrase(Distribution::ChiSquared { df }.sf(model.chi_squared()));
         let statistic = decimals(model.chi_squared(), 2);
         words +=
@@ -146,17 +132,14 @@ pub fn meaning(family: Family, has_terms: bool) -> Text {
         _ if family.is_log_time() => r"The model is $\log T = \eta + \text{scale} \times W$",
         _ => r"The model is $T = \eta + \text{scale} \times W$",
     };
-    let eta = if has_terms {
-        "the linear predictor"
-    } else {
-        "the intercept"
-    };
     let sign = match (has_terms, family.is_positive()) {
         (false, _) => "",
         (true, true) => " A positive coefficient means longer life.",
         (true, false) => " A coefficient is a difference in the response.",
     };
-    prose(format!(r"{equation}, where $\eta$ is {eta}.{sign}"))
+    prose(format!(
+        r"{equation}, where $\eta$ is the linear predictor.{sign}"
+    ))
 }
 
 /// The coefficients as log hazard ratios, −β/σ, where hazards are proportional.
@@ -216,7 +199,8 @@ fn line(label: String, estimate: f64, lower: f64, upper: f64) -> Row {
 }
 
 /// The distribution's own parameters.
-fn parameters(fit: &Fit, model: &Regression, level: f64, has_terms: bool) -> Result<Option<Table>> {
+fn parameters(fit: &Fit, model: &Regression, level: f64) -> Result<Option<Table>> {
+    let has_terms = model.has_terms;
     let (family, width) = (model.family(), fit.estimates.width());
     let reciprocal: fn(f64) -> f64 = |x| (-x).exp();
     let (spread, map): (_, fn(f64) -> f64) = match family {

@@ -198,6 +198,10 @@ fn survreg(call: &mut Call) -> Result<Value> {
     if !core.converged && options.max_iterations > 0 {
         estimates.unconverged_after = Some(core.history.len() - 1);
     }
+    let has_terms = coding.columns.iter().any(|column| column.term.is_some());
+    if family == Family::GeneralizedGamma && (!core.converged || core.drift.last() != Some(&0.0)) {
+        call.note("these data may not determine Q; the Weibull, gamma and log-normal families each fix it");
+    }
     let likelihood = Likelihood {
         kind: Kind::Parametric,
         value: core.log_likelihood,
@@ -218,6 +222,7 @@ fn survreg(call: &mut Call) -> Result<Value> {
             inputs,
             core,
             tally,
+            has_terms,
             clusters,
         },
     ))

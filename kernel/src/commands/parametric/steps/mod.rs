@@ -1,16 +1,17 @@
 //! The working behind a parametric fit: its likelihood, the maximum, the information, the intervals.
 
-use atrisk_core::distribution::normal_critical_value;
+mod intervals;
+mod profile;
+
 use atrisk_core::parametric::Family;
 use atrisk_core::progress::Progress;
 
-use super::profile::Profile;
+use self::profile::Profile;
 use super::regression::Regression;
 use super::{families, report};
 use crate::commands::teaching::notation::{datum, figure, prose};
 use crate::commands::teaching::working::{ROWS, Rows, Working};
 use crate::diag::Result;
-use crate::doc::format::{decimals, interval, number, p_phrase};
 use crate::doc::{Cell, NumberFormat, Row, Table};
 use crate::eval::{Call, Command, Param};
 use crate::model::fit::Fit;
@@ -82,7 +83,7 @@ impl Lesson<'_> {
         working.say(prose(
             r"An event at $t_i$ contributes the density there ($\delta_i = 1$). A censored row is known only to have outlived $t_i$, and contributes the survival ($\delta_i = 0$).",
         ));
-        working.formula(r"L = \prod_i f(t_i)^{\delta_i} \, S(t_i)^{1 - \delta_i}");
+        working.formula(r"L = \prod_i f(t_i)^{\delta_i}\,S(t_i)^{1 - \delta_i}");
         if response.surv.censoring != Censoring::Right {
             working.say(prose(r"An event before $t$ contributes $1 - S(t)$, and one between $l$ and $r$ contributes $S(l) - S(r)$."));
         }
@@ -97,13 +98,13 @@ impl Lesson<'_> {
                 working.say(prose(
                     r"The exponential has a constant hazard, the rate $\theta$:",
                 ));
-                working.formula(r"S(t) = \exp(-\theta t), \quad f(t) = \theta \, \exp(-\theta t)");
+                working.formula(r"S(t) = \exp(-\theta t), \quad f(t) = \theta\,\exp(-\theta t)");
             }
             _ if families::is_weibull(family) => {
                 working.say(prose(
                     r"The Weibull has a rate $\theta$ and a shape $\beta$:",
                 ));
-                working.formula(r"S(t) = \exp(-(\theta t)^\beta), \quad f(t) = \beta \theta \, (\theta t)^{\beta - 1} S(t)");
+                working.formula(r"S(t) = \exp(-(\theta t)^\beta), \quad f(t) = \beta \theta\,(\theta t)^{\beta - 1} S(t)");
             }
             _ => working.say(report::meaning(family, true)),
         }
@@ -139,7 +140,7 @@ impl Lesson<'_> {
         working.heading("Its maximum");
         working.say(prose(r"Taking logs, the data enter only through the number of events $d$ and the total time at risk $T$:"));
         working.formula(format!(
-            r"\ell(\theta) = d \, \log \theta - \theta T = {d} \, \log \theta - {time} \, \theta"
+            r"\ell(\theta) = d\,\log \theta - \theta T = {d}\,\log \theta - {time}\,\theta"
         ));
         working.say(prose(r"The slope $d/\theta - T$ is 0 at the maximum, so the rate is events over time at risk:"));
         working.formula(format!(
@@ -155,7 +156,7 @@ impl Lesson<'_> {
             let d = datum(self.events());
             self.working
                 .say(prose(format!(r"Taking logs, with $d = {d}$ events,")));
-            self.working.formula(r"\ell(\theta, \beta) = d \, \log \beta + d \beta \, \log \theta + (\beta - 1) \sum_i \delta_i \, \log t_i - \sum_i (\theta t_i)^\beta");
+            self.working.formula(r"\ell(\theta, \beta) = d\,\log \beta + d \beta\,\log \theta + (\beta - 1) \sum_i \delta_i\,\log t_i - \sum_i (\theta t_i)^\beta");
             self.working.say(prose(r"For a given shape the best rate has $\theta^\beta = d / \sum_i t_i^\beta$, but no formula gives the shape."));
         }
         self.working.say(prose(
@@ -287,115 +288,5 @@ impl Lesson<'_> {
         table.push(Row::new(total).total());
         self.working.add(table);
         Ok(())
-    }
-
-    fn information(&mut self) -> Result<()> {
-        self.working.heading("Information and intervals");
-        self.working.say("The sharper the peak, the more the data say. The observed information is minus the second derivative of the log-likelihood at its maximum, and its inverse estimates the variance.");
-        match self.model.family() {
-            _ if self.model.core.robust_variance.is_some() => self.working.say("This fit uses the robust variance in its place."),
-            Family::Exponential if self.is_simple => self.exponential_intervals(),
-            Family::Weibull if self.is_simple => self.weibull_intervals(),
-            _ => self.working.say(prose(r"Each Wald interval is $\text{estimate} \pm 1.96 \times \text{SE}$, on the scale that the search used.")),
-        }
-        if !self.is_simple || self.model.core.robust_variance.is_some() {
-            for block in report::document(self.fit, self.model, 0.95)?.blocks {
-                self.working.add(block);
-            }
-        }
-        Ok(())
-    }
-
-    fn exponential_intervals(&mut self) {
-        let (rate, events, z) = (self.rate(), self.events(), normal_critical_value(0.95));
-        let (log_error, log_limits) = (
-            self.fit.estimates.std_error(0),
-            self.fit.estimates.interval(0, 0.95),
-        );
-        let (error, limits) = (
-            rate * log_error,
-            [log_limits.upper, log_limits.lower].map(|limit| (-limit).exp()),
-        );
-        let (theta, d, se, working) = (
-            figure(rate),
-            datum(events),
-            figure(error),
-            &mut self.working,
-        );
-        working.formula(format!(
-            r"I = \frac{{d}}{{\hat{{\theta}}^2}} = \frac{{{d}}}{{{theta}^2}} = {}",
-            figure(error.powi(-2))
-        ));
-        working.formula(format!(
-            r"\text{{SE}} = \frac{{1}}{{\sqrt{{I}}}} = \frac{{\hat{{\theta}}}}{{\sqrt{{d}}}} = {se}"
-        ));
-        working.say("The 95% Wald interval for the rate itself is");
-        working.formula(format!(
-            r"{theta} \pm 1.96 \times {se} = ({}, {})",
-            figure(rate - z * error),
-            figure(rate + z * error)
-        ));
-        working.say(prose(r"The log-likelihood is more nearly a parabola in $\log \theta$, whose standard error is $1/\sqrt{d}$. That interval cannot go below 0, and is the one that the fit reports:"));
-        working.formula(format!(
-            r"{theta} \times \exp(\pm 1.96/\sqrt{{{d}}}) = ({}, {})",
-            figure(limits[0]),
-            figure(limits[1])
-        ));
-        working.say(format!(
-            "The rate is {} events per unit of time (95% CI {}), so the mean survival time is {}.",
-            number(rate),
-            interval(limits[0], limits[1]),
-            number(rate.recip())
-        ));
-    }
-
-    fn weibull_intervals(&mut self) {
-        let (estimates, working) = (&self.fit.estimates, &mut self.working);
-        let information = estimates.variance.generalised_inverse();
-        let mut table = Table::new(
-            "The information and its inverse",
-            [
-                "",
-                "I: log rate",
-                "I: log shape",
-                "Inverse: log rate",
-                "Inverse: log shape",
-            ],
-        );
-        for (i, name) in ["log rate", "log shape"].into_iter().enumerate() {
-            let entries = information.row(i).iter().chain(estimates.variance.row(i));
-            table.push(Row::new(
-                [Cell::text(name)]
-                    .into_iter()
-                    .chain(entries.map(|entry| Cell::Number(*entry, FOUR_DIGITS))),
-            ));
-        }
-        working.add(table);
-        working.say("A standard error is the root of an entry on the inverse's diagonal. Each 95% Wald interval is made on the log scale and carried back:");
-        let results = [(0, r"\theta"), (1, r"\beta")].map(|(i, symbol)| {
-            let limits = estimates.interval(i, 0.95);
-            let [value, lower, upper] =
-                [estimates.parameters[i].estimate, limits.upper, limits.lower]
-                    .map(|log| (-log).exp());
-            let (error, ends) = (
-                figure(estimates.std_error(i)),
-                format!("({}, {})", figure(lower), figure(upper)),
-            );
-            working.formula(format!(
-                r"{symbol}: \; {} \times \exp(\pm 1.96 \times {error}) = {ends}",
-                figure(value)
-            ));
-            format!("{} (95% CI {})", number(value), interval(lower, upper))
-        });
-        let verdict = match estimates.statistic(1) {
-            _ if estimates.p_value(1) >= 0.05 => "the data are consistent with a constant hazard",
-            ..0.0 => "the hazard rises with time",
-            _ => "the hazard falls with time",
-        };
-        let (z, p) = (
-            decimals(-estimates.statistic(1), 2),
-            p_phrase(estimates.p_value(1)),
-        );
-        working.say(format!("The rate is {} and the shape {}. A shape of 1 is the exponential; against that, z = {z}, {p}, so {verdict}.", results[0], results[1]));
     }
 }

@@ -4,8 +4,8 @@ use atrisk_core::distribution::Distribution;
 use atrisk_core::parametric::{Family, Options};
 use atrisk_core::progress::Progress;
 
-use super::inputs::Inputs;
-use super::regression::Regression;
+use crate::commands::parametric::inputs::Inputs;
+use crate::commands::parametric::regression::Regression;
 use crate::diag::Result;
 use crate::doc::format::number;
 use crate::doc::{Anchor, Axis, Chart, Colour, Dash, Direction, Layer, Panel};
