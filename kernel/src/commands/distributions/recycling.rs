@@ -6,9 +6,6 @@ use crate::value::{NA, Numbers, Value, Vector, ensure_room, is_na, number_text};
 
 const MOST_ARGUMENTS: usize = 3;
 
-/// Some quantiles take microseconds each, so an interrupt is looked for this often.
-const BETWEEN_CHECKS: usize = 16;
-
 pub struct Recycled {
     arguments: Vec<(&'static str, Vector, Numbers)>,
     length: usize,
@@ -51,9 +48,7 @@ impl Recycled {
         let mut results = Vec::with_capacity(self.length);
         let mut first_fault = None;
         for position in 0..self.length {
-            if position.is_multiple_of(BETWEEN_CHECKS) {
-                call.interp.check_interrupt()?;
-            }
+            call.interp.check_interrupt()?;
             let values = self.at(position);
             results.push(if values.iter().any(|value| value.is_nan()) {
                 if values.into_iter().any(is_na) {

@@ -6,7 +6,7 @@ use super::lifetime::NamedLifetime;
 use super::quantity::{self, Quantity};
 use crate::commands::charts;
 use crate::diag::{Result, listing};
-use crate::doc::{Chart, Corner, Panel};
+use crate::doc::{Chart, Panel};
 use crate::eval::{Call, Command, Param};
 use crate::value::Value;
 
@@ -120,7 +120,7 @@ pub fn chart(
     let quantities = only.as_ref().map_or(&PANELS[..], std::slice::from_ref);
     let panels: Vec<_> = quantities
         .iter()
-        .map(|&quantity| panel(members, quantity, span, only.is_none()))
+        .map(|&quantity| panel(members, quantity, span))
         .collect();
     let functions = listing(
         quantities
@@ -134,12 +134,7 @@ pub fn chart(
     ))
 }
 
-fn panel(
-    members: &[(String, Lifetime)],
-    quantity: Quantity,
-    span: [f64; 2],
-    is_one_of_four: bool,
-) -> Panel {
+fn panel(members: &[(String, Lifetime)], quantity: Quantity, span: [f64; 2]) -> Panel {
     let times = quantity::grid(span, quantity == Quantity::LogLog);
     let mut panel = quantity.panel("Time", span);
     let (mut typical, mut highest) = (0.0_f64, 0.0_f64);
@@ -161,9 +156,6 @@ fn panel(
             }
         }
     }
-    // One legend serves all four panels, in the corner that survival curves leave empty.
-    panel.legend.hidden = is_one_of_four && quantity != Quantity::Survival;
-    panel.legend.corner = is_one_of_four.then_some(Corner { x: 1.0, y: 1.0 });
     if panel.y.from == Some(0.0) && panel.y.to.is_none() && typical > 0.0 && highest > 1.2 * typical
     {
         panel.y.to = Some(1.2 * typical);
