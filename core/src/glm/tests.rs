@@ -98,3 +98,13 @@ fn the_profile_limit_of_a_rate_with_no_events_is_half_the_critical_chi_squared()
     assert_eq!(lower, f64::NEG_INFINITY);
     assert_relative_eq!(upper.exp(), 3.841_458_820_694 / 2.0, max_relative = 1e-7);
 }
+
+#[test]
+fn one_row_without_events_among_many_has_an_infinite_coefficient() {
+    let rows = 20_000;
+    let y: Vec<_> = (0..rows).map(|row| f64::from(row % 3)).collect();
+    let alone: Vec<_> = (0..rows).map(|row| f64::from(row == 0)).collect();
+    let ones = vec![1.0; y.len()];
+    let fit = plain(Family::Poisson, Observations::new(&y), &[&ones, &alone]);
+    assert!(fit.drift[0] == 0.0 && fit.drift[1] < 0.0);
+}

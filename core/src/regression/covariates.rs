@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::blocks::{CHUNK, fill_rows};
 use super::{BLOCK, Centring, CrossProduct, Rows, Scaling, fill_blocks, fold_blocks, vectorised};
-use crate::newton::Symmetric;
+use crate::newton::{Symmetric, largest};
 use crate::progress::{Cancelled, Progress};
 
 /// Why columns do not make a covariate matrix. Rows and columns count from 0.
@@ -221,7 +221,10 @@ fn measure(
     Ok((scaling, multipliers))
 }
 
-/// A column's mean, and its mean absolute deviation from that.
+/// A column's mean, and its greatest distance from that.
+///
+/// On this scale a unit step in any coefficient moves some row's linear predictor by about 1, even
+/// for the indicator of one row in a million. The test for infinite coefficients relies on that.
 struct Spread {
     mean: f64,
     deviation: f64,
@@ -229,28 +232,31 @@ struct Spread {
 
 impl Spread {
     fn of(column: &[f64]) -> Self {
+        const LANES: usize = 16;
         // Measuring from the first value makes the mean of a constant column exact.
         let first = column.first().copied().unwrap_or(0.0);
-        let mean = first + average(column, |x| x - first);
-        let deviation = average(column, |x| (x - mean).abs());
-        Self { mean, deviation }
-    }
-}
-
-fn average(column: &[f64], term: impl Fn(f64) -> f64) -> f64 {
-    let (groups, rest) = column.as_chunks::<16>();
-    let lanes = vectorised(
-        #[inline(always)]
-        || {
-            let mut lanes = [0.0; 16];
-            for group in groups {
-                for (lane, x) in lanes.iter_mut().zip(group) {
-                    *lane += term(*x);
+        let (groups, rest) = column.as_chunks::<LANES>();
+        let mut last = [first; LANES];
+        last[..rest.len()].copy_from_slice(rest);
+        let [sums, lows, highs] = vectorised(
+            #[inline(always)]
+            || {
+                let [mut sums, mut lows, mut highs] = [[0.0; LANES]; 3];
+                for group in groups.iter().chain([&last]) {
+                    for lane in 0..LANES {
+                        let x = group[lane] - first;
+                        sums[lane] += x;
+                        lows[lane] = if x < lows[lane] { x } else { lows[lane] };
+                        highs[lane] = if x > highs[lane] { x } else { highs[lane] };
+                    }
                 }
-            }
-            lanes
-        },
-    );
-    let total = lanes.iter().sum::<f64>() + rest.iter().map(|x| term(*x)).sum::<f64>();
-    total / column.len().max(1) as f64
+                [sums, lows, highs]
+            },
+        );
+        let shift = sums.iter().sum::<f64>() / column.len().max(1) as f64;
+        Self {
+            mean: first + shift,
+            deviation: (largest(&highs) - shift).max(largest(&lows) + shift),
+        }
+    }
 }

@@ -22,7 +22,7 @@ pub enum Centring {
 pub struct Scaling {
     /// What was subtracted from each column: its mean, or 0.
     pub centres: Vec<f64>,
-    /// What each column was then divided by.
+    /// What each column was then divided by, so that no value exceeds 1 in size.
     pub scales: Vec<f64>,
     /// Whether the first column is an intercept that absorbs the centring.
     pub intercept: bool,
@@ -77,7 +77,7 @@ impl Scaling {
     pub fn drift_to_original(&self, internal: &[f64]) -> Vec<f64> {
         let mut original = self.to_original(internal);
         // The centred intercept follows any drifting column, though the true one may stay put.
-        if self.intercept && original[0].abs() <= 1e-2 * largest(internal) {
+        if self.intercept && original[0].abs() <= 0.05 * largest(internal) {
             original[0] = 0.0;
         }
         original

@@ -87,3 +87,15 @@ fn an_infinite_value_is_located() {
     let error = Covariates::new(&[&column], 2, None, Centring::All, &Unwatched).unwrap_err();
     assert_eq!(error, CovariateError::NotFinite { column: 0, row: 1 });
 }
+
+#[test]
+fn sums_have_the_same_bits_on_any_number_of_threads() {
+    let x = build(&[wave(70_000, 1), wave(70_000, 2)], None, Centring::All);
+    let weights = wave(70_000, 3);
+    let on = |threads: usize| {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+        pool.unwrap()
+            .install(|| x.cross_product(&weights, &Unwatched).unwrap())
+    };
+    assert_eq!(on(1), on(3));
+}
