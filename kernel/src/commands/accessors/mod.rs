@@ -20,8 +20,8 @@ use crate::eval::{Call, Param, Topic};
 pub static TOPIC: Topic = Topic {
     title: "What every model answers",
     commands: &[
-        summary::COMMANDS,
         coefficients::COMMANDS,
+        summary::COMMANDS,
         contrasts::COMMANDS,
         criteria::COMMANDS,
         anova::COMMANDS,

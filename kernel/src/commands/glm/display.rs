@@ -82,6 +82,9 @@ fn baseline(model: &Linear, fit: &Fit) -> Option<String> {
     };
     let place = match fit.frame.terms.terms.is_empty() {
         true => "",
+        false if !model.walks.is_empty() => {
+            " at the reference levels and the average smoothed effect, with other covariates 0,"
+        }
         false => " at the reference levels, with other covariates 0,",
     };
     let value = number(intercept.estimate.exp());

@@ -258,6 +258,8 @@ impl Model for Linear {
 
     fn chart(&self, fit: &Fit) -> Result<Option<Chart>> {
         Ok(match self.walks.is_empty() {
+            // Without an intercept some coefficients are rates, which no axis of ratios can show.
+            true if self.ratio().is_some() && !fit.frame.terms.intercept => None,
             true => self.effects(fit).forest(),
             false => Some(walk::chart(self, fit)),
         })

@@ -258,7 +258,7 @@ impl<'a> Effects<'a> {
     pub(super) fn ratio_format(&self, index: usize) -> NumberFormat {
         let Interval { lower, upper } = self.estimates.interval(index, self.level);
         let reach = lower.abs().max(upper.abs());
-        if upper < -4.6 || reach > 6.9 || self.estimates.parameters[index].estimate < -4.6 {
+        if reach > 6.9 || self.estimates.parameters[index].estimate < 0.1_f64.ln() {
             return NumberFormat::Significant(3);
         }
         NumberFormat::Decimals((1.0 - reach.log10().floor()).clamp(3.0, 10.0) as u8)

@@ -91,7 +91,12 @@ impl Effects<'_> {
         }
         if parameter.is_infinite() {
             let zero = self.ratio.is_some() && parameter.drift < 0.0;
-            return if zero { "zero" } else { "infinite" }.to_owned();
+            return if zero {
+                "zero (infinite log)"
+            } else {
+                "infinite"
+            }
+            .to_owned();
         }
         let written = |coefficient: f64| match self.ratio {
             Some(_) => self.ratio_format(index).apply(coefficient.exp()),
@@ -120,11 +125,11 @@ impl Marks {
     }
 }
 
-/// Words in place of a point that lies at infinity.
+/// An arrow in place of a point that lies at infinity.
 fn runaway(neutral: f64, place: f64, drift: f64) -> Layer {
     let (words, anchor) = match drift > 0.0 {
-        true => ("infinite \u{2192}", Anchor::Right),
-        false => ("\u{2190} infinite", Anchor::Left),
+        true => ("\u{2192}", Anchor::Right),
+        false => ("\u{2190}", Anchor::Left),
     };
-    Layer::text(vec![neutral], vec![place], vec![words.to_owned()], anchor).colour(Colour::Muted)
+    Layer::text(vec![neutral], vec![place], vec![words.to_owned()], anchor)
 }

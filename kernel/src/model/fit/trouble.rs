@@ -77,7 +77,11 @@ fn runaway(fit: &Fit, own: Vec<&Parameter>) -> Notice {
 }
 
 fn general_cause(fit: &Fit, of_term: bool) -> &'static str {
+    let events = fit.model().events(fit);
     match fit.likelihood.kind {
+        _ if events.is_some_and(|events| events.iter().all(|count| *count == 0.0)) => {
+            "there are no events"
+        }
         _ if !of_term => "the data put no bound on it",
         _ if fit.model().is_binomial() => {
             "the covariates separate the rows with the event from those without (separation)"
