@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::blocks::{CHUNK, fill_rows};
+use super::blocks::CHUNK;
+use super::layout::Source;
 use super::{BLOCK, Centring, CrossProduct, Rows, Scaling, fill_blocks, fold_blocks, vectorised};
 use crate::newton::{Symmetric, largest};
 use crate::progress::{Cancelled, Progress};
@@ -63,26 +64,12 @@ impl Covariates {
         }
         let (scaling, multipliers) = measure(columns, rows, centring, progress)?;
         let rows = order.map_or(rows, <[u32]>::len);
-        let width = columns.len();
-        let mut values = vec![0.0; rows * width];
-        fill_rows(&mut values, width, progress, |range, block| {
-            for (j, column) in columns.iter().enumerate() {
-                let (centre, multiplier) = (scaling.centres[j], multipliers[j]);
-                let out = block.chunks_exact_mut(width);
-                match order {
-                    Some(order) => {
-                        for (out, row) in out.zip(&order[range.clone()]) {
-                            out[j] = (column[*row as usize] - centre) * multiplier;
-                        }
-                    }
-                    None => {
-                        for (out, value) in out.zip(&column[range.clone()]) {
-                            out[j] = (value - centre) * multiplier;
-                        }
-                    }
-                }
-            }
-        })?;
+        let source = Source {
+            columns,
+            centres: &scaling.centres,
+            multipliers: &multipliers,
+        };
+        let values = source.lay_out(rows, order, progress)?;
         Ok(Self {
             values,
             rows,

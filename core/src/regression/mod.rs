@@ -3,6 +3,7 @@
 mod blocks;
 mod covariates;
 mod elementary;
+mod layout;
 mod products;
 mod scaling;
 #[cfg(test)]

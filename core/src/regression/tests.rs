@@ -99,3 +99,14 @@ fn sums_have_the_same_bits_on_any_number_of_threads() {
     };
     assert_eq!(on(1), on(3));
 }
+
+#[test]
+fn many_rows_are_reordered_with_repeats_and_omissions() {
+    let columns = [wave(30_000, 1), wave(30_000, 2)];
+    let order: Vec<u32> = (0..40_001).map(|place| place * 7918 % 30_000).collect();
+    let plain = build(&columns, None, Centring::All);
+    let reordered = build(&columns, Some(&order), Centring::All);
+    for (place, row) in order.iter().enumerate() {
+        assert_eq!(reordered.row(place), plain.row(*row as usize));
+    }
+}
