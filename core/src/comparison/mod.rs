@@ -23,16 +23,14 @@ mod sweep;
 #[cfg(test)]
 mod tests;
 
-use std::ops::Range;
-
 pub use pairwise::{Pair, pairwise_log_rank};
 pub use statistic::{ChiSquare, Trend};
 
 use crate::follow_up::{FollowUp, FollowUpError, Groups};
 use crate::progress::{Cancelled, Progress};
 
-/// The covariance matrix of this many groups takes 200 MB.
-const MAX_GROUPS: usize = 5000;
+/// The most groups that can be compared. Their covariance matrix takes 200 MB.
+pub const MAX_GROUPS: usize = 5000;
 
 /// The weight of each event time, from the pooled data of its stratum.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -172,11 +170,12 @@ pub fn log_rank(
     progress: &dyn Progress,
 ) -> Result<LogRank, ComparisonError> {
     let sizes = validated_sizes(follow_up, groups)?;
-    let sums = sweep::sweep(follow_up, groups, options, 0..0, progress)?;
+    let sums = sweep::sweep(follow_up, groups, options, &[], progress)?;
     statistic::conclude(sizes, sums, progress)
 }
 
-/// The working of [`log_rank`]: its terms with these indices, by stratum and then by time.
+/// The working of [`log_rank`]: its terms with these increasing indices, counted by stratum and
+/// then by time.
 ///
 /// # Errors
 /// As for [`log_rank`].
@@ -184,7 +183,7 @@ pub fn log_rank_terms(
     follow_up: &FollowUp<'_>,
     groups: Groups<'_>,
     options: &LogRankOptions<'_>,
-    indices: Range<usize>,
+    indices: &[usize],
     progress: &dyn Progress,
 ) -> Result<Vec<Term>, ComparisonError> {
     validated_sizes(follow_up, groups)?;

@@ -4,8 +4,6 @@
 //! all groups share are kept as running totals, and a group is settled against them only
 //! when its number changes. Every term added is non-negative, so a sum is 0 only if it truly is.
 
-use std::ops::Range;
-
 use super::{Cell, ComparisonError, LogRankOptions, Term, Weighting};
 use crate::curve::Increment;
 use crate::follow_up::{FollowUp, Groups};
@@ -14,6 +12,9 @@ use crate::risk_set::{RiskSets, Tie};
 
 /// About this many operations pass between checks for cancellation.
 const WORK_BETWEEN_CHECKS: usize = 1 << 20;
+
+/// For this few groups, adding zeros costs less than an unpredictable test for them.
+const FEW_GROUPS: usize = 8;
 
 pub(super) struct Sums {
     pub cells: Vec<Cell>,
@@ -80,8 +81,8 @@ impl Ledger {
     fn change(&mut self, group: usize, by: f64) {
         let (count, now, since) = (self.at_risk[group], self.totals, self.settled_spread[group]);
         self.expected[group] += count * (now.mean - self.settled_mean[group]);
-        if count > 0.0 && now.spread > since {
-            let groups = self.at_risk.len();
+        let groups = self.at_risk.len();
+        if groups <= FEW_GROUPS || now.spread > since {
             let overlaps = &mut self.overlaps[group * groups..][..groups];
             let others = self.at_risk.iter().zip(&self.settled_spread);
             for (overlap, (&other, &other_since)) in overlaps.iter_mut().zip(others) {
@@ -123,7 +124,7 @@ pub(super) fn sweep(
     follow_up: &FollowUp<'_>,
     groups: Groups<'_>,
     options: &LogRankOptions<'_>,
-    wanted: Range<usize>,
+    wanted: &[usize],
     progress: &dyn Progress,
 ) -> Result<Sums, ComparisonError> {
     let sets = RiskSets::new(follow_up, options.strata, progress)?;
@@ -164,7 +165,7 @@ pub(super) fn sweep(
                 if !(weight * weight).is_finite() {
                     return Err(ComparisonError::InvalidWeighting);
                 }
-                if wanted.contains(&event_times) {
+                if wanted.get(terms.len()) == Some(&event_times) {
                     terms.push(ledger.term(index, &tie, &codes, weight));
                 }
                 let factors = Factors::new(n, d, weight);

@@ -56,7 +56,7 @@ proptest! {
         };
         let groups = Groups::new(&codes, 3)?;
         let test = log_rank(&follow_up, groups, &options, &Unwatched)?;
-        let terms = log_rank_terms(&follow_up, groups, &options, 0..usize::MAX, &Unwatched)?;
+        let terms = log_rank_terms(&follow_up, groups, &options, &Vec::from_iter(0..rows.len()), &Unwatched)?;
         prop_assert_eq!(terms.len(), test.event_times);
         for group in 0..3 {
             let expected: f64 = terms.iter().map(|term| term.expected[group]).sum();
