@@ -4,13 +4,13 @@ use atrisk_core::curve::{Curve, Interval, Limits, Point};
 
 use super::{Curves, Member, Source};
 use crate::doc::format::{number, percent};
-use crate::doc::{AtRiskRow, Axis, Chart, Layer, Panel, Rectangle};
+use crate::doc::{AtRiskRow, Axis, Chart, Layer, Mark, Panel, Rectangle};
 
 /// Beyond these numbers of curves, each part would hide more than it shows.
-const MOST_BANDS: usize = 4;
+pub const MOST_BANDS: usize = 4;
 const MOST_AT_RISK_ROWS: usize = 8;
 const MOST_LEGEND_ENTRIES: usize = 20;
-const MOST_CURVES: usize = 60;
+pub const MOST_CURVES: usize = 60;
 /// More censor ticks than this on one curve only thicken its line.
 const MOST_TICKS: usize = 400;
 
@@ -70,8 +70,8 @@ pub struct Options {
     pub bands: Option<Interval>,
     pub censor_ticks: bool,
     pub at_risk: bool,
-    /// Times are divided by this.
-    pub time_scale: f64,
+    /// Times are divided by this in words and hovers, but not as coordinates.
+    pub time_unit: f64,
 }
 
 impl Options {
@@ -90,14 +90,17 @@ impl Options {
         };
         Self {
             form: Form::natural(curves),
-            bands: (curves.has_limits() && count <= MOST_BANDS).then(|| curves.interval()),
+            bands: (curves.has_limits()
+                && count <= MOST_BANDS
+                && curves.source != Source::Intervals)
+                .then(|| curves.interval()),
             censor_ticks: has_counts
                 && curves
                     .members
                     .iter()
                     .all(|member| ticks(member) <= MOST_TICKS),
             at_risk: has_counts && count <= MOST_AT_RISK_ROWS,
-            time_scale: 1.0,
+            time_unit: 1.0,
         }
     }
 }
@@ -106,6 +109,8 @@ impl Options {
 #[derive(Clone, Debug, Default)]
 pub struct Trace {
     pub group: Option<String>,
+    /// What the heights are.
+    pub quantity: String,
     pub time: Vec<f64>,
     pub height: Vec<f64>,
     pub lower: Vec<f64>,
@@ -113,16 +118,17 @@ pub struct Trace {
     at_risk: Vec<f64>,
     /// The points at which someone is censored.
     censorings: Vec<usize>,
-    undetermined: Vec<Rectangle>,
+    pub undetermined: Vec<Rectangle>,
 }
 
 impl Trace {
-    pub fn new(member: &Member, options: &Options) -> Self {
+    pub fn new(curves: &Curves, member: &Member, options: &Options) -> Self {
         let (curve, form) = (&*member.curve, options.form);
         let start = start_of(curve);
         let interval = options.bands.unwrap_or(curve.interval);
         let mut trace = Self {
             group: member.label.clone(),
+            quantity: form.name(curves).to_owned(),
             ..Self::default()
         };
         let origin = (start, curve.at_risk_at(start), curve.at(f64::NEG_INFINITY));
@@ -130,7 +136,7 @@ impl Trace {
             .filter_map(|line| Some((curve.time[line], curve.at_risk[line], curve.line(line)?)));
         for (time, at_risk, point) in std::iter::once(origin).chain(lines) {
             let (height, limits) = heights(point, form, interval, interval != curve.interval);
-            trace.time.push(time / options.time_scale);
+            trace.time.push(time);
             trace.at_risk.push(at_risk);
             trace.height.push(finite(height));
             trace.lower.push(finite(limits.lower));
@@ -143,16 +149,28 @@ impl Trace {
             .filter(|(_, count)| **count > 0.0);
         trace.censorings = censored.map(|(line, _)| line + 1).collect();
         let place = |area: &Rectangle| Rectangle {
-            left: area.left / options.time_scale,
-            right: area.right / options.time_scale,
             bottom: form.height(area.bottom),
             top: form.height(area.top),
+            ..*area
         };
         let boxes = member.undetermined.iter().map(place);
         trace.undetermined = boxes
             .filter(|area| (area.top + area.bottom + area.right).is_finite())
             .collect();
         trace
+    }
+
+    /// Ticks on the curve at any `times`.
+    pub fn ticks_at(&self, times: &[f64]) -> Layer {
+        let height = |&time: &f64| match self.time.partition_point(|&step| step <= time) {
+            0 => f64::NAN,
+            _ if self.time.last() < Some(&time) => f64::NAN,
+            steps => self.height[steps - 1],
+        };
+        Layer {
+            group: self.group.clone(),
+            ..Layer::censor_ticks(times.to_vec(), times.iter().map(height).collect())
+        }
     }
 
     /// Its layers, from the back: boxes, band, steps, ticks.
@@ -183,8 +201,14 @@ impl Trace {
             });
         }
         let mut steps = Layer::steps(self.time.clone(), self.height.clone())
-            .hover("Time", self.time)
-            .hover(options.form.name(curves), self.height);
+            .hover(
+                "Time",
+                self.time
+                    .iter()
+                    .map(|time| time / options.time_unit)
+                    .collect(),
+            )
+            .hover(self.quantity, self.height);
         if curves.has_limits() {
             let level = options.bands.unwrap_or(curves.interval()).level();
             steps = steps.hover_interval(format!("{} CI", percent(level)), self.lower, self.upper);
@@ -201,7 +225,8 @@ impl Trace {
     }
 }
 
-fn finite(height: f64) -> f64 {
+/// NaN, which is not drawn, in place of an infinite height.
+pub fn finite(height: f64) -> f64 {
     if height.is_finite() { height } else { f64::NAN }
 }
 
@@ -232,7 +257,7 @@ fn heights(point: Point, form: Form, interval: Interval, recompute: bool) -> (f6
     (form.height(point.survival), Limits { lower, upper })
 }
 
-fn at_risk_row(member: &Member, time_scale: f64) -> AtRiskRow {
+fn at_risk_row(member: &Member) -> AtRiskRow {
     let curve = &member.curve;
     let start = start_of(curve);
     let (mut times, mut counts) = (curve.time.clone(), curve.at_risk.clone());
@@ -244,8 +269,8 @@ fn at_risk_row(member: &Member, time_scale: f64) -> AtRiskRow {
     }
     AtRiskRow {
         group: member.label.clone(),
-        start: start / time_scale,
-        times: times.iter().map(|time| time / time_scale).collect(),
+        start,
+        times,
         counts,
     }
 }
@@ -253,12 +278,8 @@ fn at_risk_row(member: &Member, time_scale: f64) -> AtRiskRow {
 /// The axes and the numbers at risk, with no curves yet.
 pub fn frame(curves: &Curves, options: &Options) -> Panel {
     let starts = curves.members.iter().map(|member| start_of(&member.curve));
-    let start = starts.fold(f64::INFINITY, f64::min) / options.time_scale;
-    let time_label = if options.time_scale == 1.0 {
-        &curves.time_label
-    } else {
-        "Time"
-    };
+    let start = starts.fold(f64::INFINITY, f64::min);
+    let time_label = &curves.time_label;
     let name = options.form.name(curves);
     let y = match options.form {
         Form::Survival => Axis::linear(name).range(0.0, 1.0),
@@ -271,15 +292,16 @@ pub fn frame(curves: &Curves, options: &Options) -> Panel {
         Form::LogLog => Panel::new(Axis::log(time_label), y),
         _ => Panel::new(Axis::linear(time_label).starting_at(start), y),
     };
+    if curves
+        .members
+        .iter()
+        .any(|member| !member.undetermined.is_empty())
+    {
+        panel = panel.subtitle("The curve can take any path through a box");
+    }
     panel.legend.hidden = curves.members.len() > MOST_LEGEND_ENTRIES;
     match options.at_risk {
-        true => panel.at_risk(
-            curves
-                .members
-                .iter()
-                .map(|member| at_risk_row(member, options.time_scale))
-                .collect(),
-        ),
+        true => panel.at_risk(curves.members.iter().map(at_risk_row).collect()),
         false => panel,
     }
 }
@@ -290,9 +312,17 @@ pub fn panel(curves: &Curves, options: &Options) -> Panel {
     for member in &curves.members {
         panel
             .layers
-            .extend(Trace::new(member, options).layers(curves, options));
+            .extend(Trace::new(curves, member, options).layers(curves, options));
     }
+    bands_behind(&mut panel);
     panel
+}
+
+/// Keeps a later group's band from tinting an earlier group's curve.
+pub fn bands_behind(panel: &mut Panel) {
+    panel
+        .layers
+        .sort_by_key(|layer| !matches!(layer.mark, Mark::Band { .. }));
 }
 
 /// The chart in words.
@@ -309,7 +339,7 @@ pub fn description(curves: &Curves, options: &Options) -> String {
             "{} ends at {} at time {}",
             member.phrase(),
             number(height),
-            number(last / options.time_scale)
+            number(last / options.time_unit)
         )
     };
     let endings: Vec<String> = curves

@@ -1,5 +1,7 @@
 //! `survfit` of a formula.
 
+use std::rc::Rc;
+
 use atrisk_core::curve::{
     CurveError, CurveOptions, HazardEstimator, Interval, IntervalScale, LowerLimit,
     SurvivalEstimator, Variance, fit_curves,
@@ -7,6 +9,7 @@ use atrisk_core::curve::{
 use atrisk_core::follow_up::Groups as CoreGroups;
 
 use super::{Curves, Member, Source};
+use crate::commands::comparisons::Samples;
 use crate::commands::designs;
 use crate::commands::response::{Grouping, Response};
 use crate::diag::{Error, Notice, Result, listing};
@@ -295,6 +298,14 @@ fn from_counts(call: &mut Call, request: &Request) -> Result<Value> {
         caption,
     );
     (curves.has_errors, curves.recurrent) = (call.get("se.fit")?, recurrent);
+    let is_testable = !curves.is_robust()
+        && request.start_time.is_none()
+        && request.frame.terms.with_role(Role::Strata).is_empty();
+    curves.samples = request
+        .grouping
+        .clone()
+        .filter(|_| is_testable)
+        .map(|groups| Rc::new(Samples::unstratified(request.response.clone(), groups)));
     let method = method_sentence(&curves, &options);
     Ok(request.finish(call, curves, method))
 }

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use atrisk_core::curve::{Curve, HazardEstimator, Interval, IntervalScale, SurvivalEstimator};
 
 use super::{chart, medians};
+use crate::commands::comparisons::Samples;
 use crate::commands::response::Grouping;
 use crate::diag::{Notice, Result};
 use crate::doc::format::percent;
@@ -89,6 +90,8 @@ pub struct Curves {
     pub start_time: Option<f64>,
     /// Subjects have repeated events, so that the cumulative hazard is their mean count.
     pub recurrent: bool,
+    /// The rows behind the curves, if a log-rank test of them would compare just these curves.
+    pub samples: Option<Rc<Samples>>,
 }
 
 impl Curves {
@@ -106,6 +109,7 @@ impl Curves {
             response_type: "right",
             start_time: None,
             recurrent: false,
+            samples: None,
         }
     }
 
@@ -132,12 +136,27 @@ impl Curves {
         self.members.iter().any(|member| member.label.is_some())
     }
 
+    /// Whether formulas for counts of independent subjects give this fit's standard errors.
+    pub fn is_from_independent_counts(&self) -> bool {
+        matches!(self.source, Source::Counts(..)) && !self.is_robust()
+    }
+
+    /// A factor that names the curve of each row, given each curve's number of rows.
+    pub fn strata_column(&self, rows: impl IntoIterator<Item = usize>) -> Option<Vector> {
+        let codes = rows
+            .into_iter()
+            .enumerate()
+            .flat_map(|(code, rows)| std::iter::repeat_n(code, rows));
+        Some(Vector::factor(codes, self.row_names()?))
+    }
+
     /// "95% CI".
     pub fn limits_heading(&self) -> String {
         format!("{} CI", percent(self.interval().level()))
     }
 
-    pub(super) fn scale_name(&self) -> &'static str {
+    /// R's `conf.type`.
+    pub fn scale_name(&self) -> &'static str {
         match self.interval().scale() {
             IntervalScale::Log => "log",
             IntervalScale::LogLog => "log-log",
@@ -163,7 +182,7 @@ impl Curves {
     }
 
     /// R's name for each curve, as on the rows of its tables; `None` for a lone one.
-    pub(super) fn row_names(&self) -> Option<Names> {
+    pub fn row_names(&self) -> Option<Names> {
         match (self.strata_names(), &self.columns) {
             (Some(strata), Some(columns)) => {
                 let within = |column| {

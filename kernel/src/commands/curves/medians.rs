@@ -4,7 +4,7 @@ use atrisk_core::curve::{Curve, Quantile};
 
 use super::{Curves, Member, Source, numbers_or_na};
 use crate::diag::Result;
-use crate::doc::format::{count, exact};
+use crate::doc::format::{count, exact, number};
 use crate::doc::{Cell, NumberFormat, Row, Table, Text};
 use crate::eval::{Call, Command, Param};
 use crate::value::{FromValue, Value, Vector, names};
@@ -133,7 +133,8 @@ impl Layout {
             _ => self.estimate_format(),
         };
         let limits = match lower.is_nan() && upper.is_nan() {
-            true => Cell::missing("not reached"),
+            true if estimate.is_nan() => Cell::missing("not reached"),
+            true => Cell::missing("undefined"),
             false => Cell::interval(lower, upper),
         };
         let cells = std::iter::once(Cell::number(estimate)).chain(with_limits.then_some(limits));
@@ -145,7 +146,7 @@ impl Layout {
 
 /// Whether a time has at most two decimals, as one that was typed does.
 fn is_short(time: f64) -> bool {
-    time.is_nan() || ((time * 100.0).round() - time * 100.0).abs() < 1e-7 * time.abs().min(1.0)
+    time.is_nan() || ((time * 100.0).round() - time * 100.0).abs() <= 1e-7 * time.abs().min(1.0)
 }
 
 pub(super) fn scale_argument(call: &mut Call) -> Result<f64> {
@@ -267,6 +268,7 @@ pub(super) fn table(curves: &Curves, layout: &Layout) -> Table {
         }
         Row {
             group: member.label.clone(),
+            time: curve.median().estimate.filter(|_| !curves.recurrent),
             ..Row::new(cells)
         }
     };
@@ -310,7 +312,11 @@ fn horizon_note(curves: &Curves, horizon: Horizon, scale: f64) -> String {
     };
     format!(
         "The mean is restricted to time {}{extended}.",
-        exact(tau / scale)
+        if scale == 1.0 {
+            exact(tau)
+        } else {
+            number(tau / scale)
+        }
     )
 }
 

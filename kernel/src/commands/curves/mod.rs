@@ -3,8 +3,9 @@
 pub mod chart;
 mod fit;
 mod fitted;
+mod ggsurvplot;
 mod medians;
-mod plot;
+pub mod plot;
 mod quantile;
 mod select;
 mod steps;
@@ -13,6 +14,7 @@ mod tidy;
 
 pub use fit::{CONF_INT, CONF_TYPE, Request, interval_argument};
 pub use fitted::{Curves, Member, Source, numbers_or_na};
+pub use steps::MOST_WORKED_GROUPS;
 
 use crate::eval::Topic;
 
@@ -26,6 +28,7 @@ pub static TOPIC: Topic = Topic {
         select::COMMANDS,
         tidy::COMMANDS,
         plot::COMMANDS,
+        ggsurvplot::COMMANDS,
         steps::COMMANDS,
     ],
 };

@@ -11,7 +11,9 @@ use crate::diag::{Result, listing};
 use crate::doc::format::{exact, percent};
 use crate::doc::{Cell, Document, Row, Table, Text};
 use crate::eval::{Call, Command, Param};
-use crate::value::{Censoring, Frame, List, Numbers, Object, Value, Vector, ensure_room, names};
+use crate::value::{
+    Censoring, Frame, List, Numbers, Object, PrintOptions, Value, Vector, ensure_room, names,
+};
 
 const ROWS_SHOWN: usize = 120;
 
@@ -62,8 +64,10 @@ struct Quantiles {
     scale: f64,
 }
 
-fn curves_argument(call: &mut Call) -> Result<Rc<Curves>> {
-    let skips_missing: bool = call.get("na.rm")?;
+/// The argument `x`: curves, or a response to fit one to.
+pub(super) fn curves_argument(call: &mut Call) -> Result<Rc<Curves>> {
+    // A command without `na.rm` leaves missing rows out, as `survfit` does.
+    let skips_missing = call.optional("na.rm")?.unwrap_or(true);
     let Value::Surv(surv) = call.value("x")? else {
         return Curves::argument(call, "x");
     };
@@ -180,7 +184,11 @@ impl Quantiles {
             .found
             .iter()
             .map(|found| part(found).map_or(f64::NAN, |time| time / self.scale));
-        let headings = names(self.probabilities.iter().map(|p| exact(100.0 * p)));
+        // R names the columns in one format, padded to one width.
+        let percentages: Vector = self.probabilities.iter().map(|p| 100.0 * p).collect();
+        let written = percentages.formatted(PrintOptions::DEFAULT);
+        let width = written.iter().map(String::len).max().unwrap_or(0);
+        let headings = names(written.iter().map(|heading| format!("{heading:>width$}")));
         self.curves.by_curve(numbers_or_na(times), headings).into()
     }
 

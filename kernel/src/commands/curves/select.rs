@@ -106,6 +106,7 @@ fn choose(call: &mut Call) -> Result<Value> {
     Ok(Value::object(Curves {
         members: columns.iter().flat_map(within).collect(),
         columns: kept_columns.map(|all| names(columns.iter().map(|&column| all[column].clone()))),
+        samples: None,
         ..Curves::clone(&curves)
     }))
 }

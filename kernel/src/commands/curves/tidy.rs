@@ -4,7 +4,7 @@ use super::Curves;
 use super::fitted::joined;
 use crate::diag::Result;
 use crate::eval::{Call, Command, Param};
-use crate::value::{Frame, Value, Vector};
+use crate::value::{Frame, Value};
 
 pub const COMMANDS: &[Command] = &[Command::new("tidy", tidy)
     .also(&["as.data.frame", "surv_summary"])
@@ -49,15 +49,8 @@ fn tidy(call: &mut Call) -> Result<Value> {
         columns.push((upper, joined(members, |curve| &curve.upper)));
         columns.push((lower, joined(members, |curve| &curve.lower)));
     }
-    if let Some(levels) = curves.row_names() {
-        let lines = members
-            .iter()
-            .map(|member| member.curve.time.len())
-            .enumerate();
-        let strata = Vector::factor(
-            lines.flat_map(|(code, lines)| std::iter::repeat_n(code, lines)),
-            levels,
-        );
+    if let Some(strata) = curves.strata_column(members.iter().map(|member| member.curve.time.len()))
+    {
         columns.push(("strata", if is_tidy { strata.unfactored() } else { strata }));
     }
     let frame = Frame::new(

@@ -1,1 +1,0 @@
-pub const COMMANDS: &[crate::eval::Command] = &[];
