@@ -10,7 +10,7 @@ const MOST_ROWS_ON_A_PAGE: usize = 40;
 const SIGNS: &str = "α\\alpha β\\beta γ\\gamma δ\\delta ε\\varepsilon ζ\\zeta η\\eta θ\\theta \
     ι\\iota κ\\kappa λ\\lambda μ\\mu ν\\nu ξ\\xi π\\pi ρ\\rho σ\\sigma τ\\tau υ\\upsilon φ\\phi \
     χ\\chi ψ\\psi ω\\omega Γ\\Gamma Δ\\Delta Θ\\Theta Λ\\Lambda Π\\Pi Σ\\Sigma Φ\\Phi Ψ\\Psi \
-    Ω\\Omega ≤\\leq ≥\\geq ≠\\neq ≈\\approx ∞\\infty −- ×\\times √\\surd ∑\\sum ∏\\prod ∫\\int \
+    Ω\\Omega ℓ\\ell ∂\\partial ∈\\in ∝\\propto ≤\\leq ≥\\geq ≠\\neq ≈\\approx ∞\\infty −- ×\\times √\\surd ∑\\sum ∏\\prod ∫\\int \
     →\\rightarrow ←\\leftarrow ✓\\checkmark ⋮\\vdots ′' ⁰^0 ⁴^4 ⁵^5 ⁶^6 ⁷^7 ⁸^8 ⁹^9 ⁻^- ₀_0 ₁_1 ₂_2 \
     ₃_3 ₄_4 ₅_5 ₆_6 ₇_7 ₈_8 ₉_9 ᵢ_i ⱼ_j ₖ_k ₓ_x";
 

@@ -2,11 +2,13 @@
 //!
 //! The shades are one hue at growing opacity, which reads the same on a light or a dark page.
 
-use super::drawing::{Paint, Role, Shape};
+use super::drawing::{Paint, Pen, Role, Shape};
 use super::marks::Painter;
 use super::thinning::{self, MOST_MARKS};
 use super::ticks;
 use crate::doc::{Colour, Rectangle, Tick, format};
+
+const MOST_BORDERED_CELLS: usize = 400;
 
 impl Painter<'_> {
     pub fn heat_map(&mut self, cells: &[Rectangle], values: &[f64], label: &str, log: bool) {
@@ -17,6 +19,11 @@ impl Painter<'_> {
         let class_of = |value: f64| bounds.partition_point(|bound| bound.at <= value);
 
         let hue = self.layer.style.colour.unwrap_or(Colour::Series(1));
+        let border = Pen::thin(Colour::Paper).narrowed(if kept.len() > MOST_BORDERED_CELLS {
+            0.0
+        } else {
+            1.0
+        });
         for class in (0..=bounds.len()).rev() {
             let members = kept
                 .iter()
@@ -24,13 +31,8 @@ impl Painter<'_> {
             let corners = members.flat_map(|&index| self.corners(&cells[index]));
             let depth = class as f64 / bounds.len().max(1) as f64;
             let fill = Paint::solid(hue).faded(0.07 + 0.85 * depth * (0.5 + 0.5 * depth));
-            let no_outline = self.pen.narrowed(0.0);
-            let drawing = self.add(
-                Shape::Region(fill),
-                Role::Shape,
-                no_outline,
-                corners.collect(),
-            );
+
+            let drawing = self.add(Shape::Region(fill), Role::Shape, border, corners.collect());
             drawing.group = Some(class_name(&bounds, class, &shown));
         }
 
@@ -46,11 +48,21 @@ impl Painter<'_> {
     }
 }
 
-/// Round values strictly inside the range of `values`.
+/// Round values inside the range of `values`. The top class is open, so that one wild rate from
+/// a little person-time does not leave all the others in the lowest.
 fn class_bounds(values: &[f64], log: bool) -> Vec<Tick> {
-    let usable = values.iter().copied().filter(|&value| value > 0.0 || !log);
-    let low = usable.clone().fold(f64::INFINITY, f64::min);
-    let high = usable.fold(f64::NEG_INFINITY, f64::max);
+    let mut usable: Vec<f64> = values
+        .iter()
+        .copied()
+        .filter(|&value| value > 0.0 || !log)
+        .collect();
+    usable.sort_unstable_by(f64::total_cmp);
+    let (Some(&low), Some(&highest)) = (usable.first(), usable.last()) else {
+        return Vec::new();
+    };
+    let upper_decile = usable[(usable.len() - 1) * 9 / 10];
+    let has_outliers = !log && upper_decile > low && highest - low > 2.0 * (upper_decile - low);
+    let high = if has_outliers { upper_decile } else { highest };
     if high <= low {
         return Vec::new();
     }
