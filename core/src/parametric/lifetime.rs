@@ -39,7 +39,7 @@ enum Kind {
 }
 
 /// Beyond this cumulative hazard, ln f − ln S would lose more digits than an expansion does.
-const FAR_TAIL: f64 = 1e5;
+pub(super) const FAR_TAIL: f64 = 1e5;
 
 impl Lifetime {
     /// S(t) = exp(−rate t).

@@ -1,5 +1,6 @@
 //! The standardised error W of a location-scale model.
 
+use super::lifetime::FAR_TAIL;
 use crate::distribution::{Distribution, LogGamma, Probability, Tail};
 
 /// The function of a distribution that a term of the likelihood takes the logarithm of.
@@ -116,6 +117,16 @@ impl Standard {
             Self::LogGamma(distribution) => distribution.probability(z).ln_of(tail),
         };
         let density = self.ln_density(z);
+        if value < -FAR_TAIL {
+            // The two logarithms would cancel. With g = ln f, Laplace's method gives r ≈ g′ − g″/g′.
+            let correction = density.bend / density.slope;
+            let slope = density.slope - if correction.is_nan() { 0.0 } else { correction };
+            return Expansion {
+                value,
+                slope,
+                ..density
+            };
+        }
         let ratio = (density.value - value).exp();
         let slope = if tail == Tail::Lower { ratio } else { -ratio };
         let bend = if ratio == 0.0 {
