@@ -9,7 +9,7 @@ use super::regression::Regression;
 use super::{families, report};
 use crate::commands::charts;
 use crate::diag::Result;
-use crate::doc::{Chart, Dash, Layer, Mark, Panel, Scale};
+use crate::doc::{Chart, Dash, Layer, Panel, Scale};
 use crate::eval::{Call, Command, Param};
 use crate::model::fit::{Effects, Fit};
 use crate::value::Value;
@@ -44,7 +44,6 @@ pub const COMMANDS: &[Command] = &[
         .params(&[
             Param::optional_choice("fun", quantity::NAMES, "The function to draw; by default, whichever the chart shows."),
             Param::default("conf.int", "FALSE", "Whether to draw 95% bands."),
-            Param::default("xscale", "1", "What the chart's times were divided by, such as 365.25 for years."),
         ])
         .params(charts::LINES_PARAMS)
         .summary("Adds a parametric model's curves to the current chart.")
@@ -123,17 +122,12 @@ fn lines(call: &mut Call) -> Result<Value> {
     let fit = Fit::argument(call, "x")?;
     let model = fit.require::<Regression>(call)?;
     let curves = FittedCurves::from_call(call, &fit, model)?;
-    let (has_bands, unit): (_, f64) = (bands(call, &curves, false)?, call.get("xscale")?);
-    if !(unit > 0.0 && unit.is_finite()) {
-        return Err(call.error("xscale", "`xscale` must be a positive number"));
-    }
+    let has_bands = bands(call, &curves, false)?;
     let dash = key(call, model, &curves)?;
     let watch = call.watch("Drawing the fitted curves");
     quantity::add_to_chart(call, |quantity, times| {
-        let times: Vec<f64> = times.iter().map(|time| time * unit).collect();
         let mut layers = curves.layers(model, quantity, &times, has_bands, &watch)?;
         for layer in &mut layers {
-            rescale(layer, unit, quantity);
             layer
                 .group
                 .get_or_insert_with(|| format!("{} fit", families::title(model.family())));
@@ -181,23 +175,6 @@ fn key(call: &mut Call, model: &Regression, curves: &FittedCurves) -> Result<Das
         families::word(model.family())
     ));
     Ok(dash)
-}
-
-/// Puts a layer's times, and any rates, in a `unit` of the model's own time.
-fn rescale(layer: &mut Layer, unit: f64, quantity: Quantity) {
-    let (x, heights) = match &mut layer.mark {
-        _ if unit == 1.0 => return,
-        Mark::Line { x, y } => (x, vec![y]),
-        Mark::Band {
-            x, lower, upper, ..
-        } => (x, vec![lower, upper]),
-        _ => return,
-    };
-    x.iter_mut().for_each(|time| *time /= unit);
-    if matches!(quantity, Quantity::Hazard | Quantity::Density) {
-        heights.into_iter().flatten().for_each(|rate| *rate *= unit);
-    }
-    layer.hover.clear();
 }
 
 fn bands(call: &mut Call, curves: &FittedCurves, by_default: bool) -> Result<bool> {
