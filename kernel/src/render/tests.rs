@@ -1,7 +1,7 @@
 use proptest::prelude::*;
 
 use super::*;
-use crate::doc::{AtRiskRow, Axis, Callout, Cell, Layer, Panel, Row, Table};
+use crate::doc::{AtRiskRow, Axis, Callout, Cell, Layer, Panel, Row, Table, Tick};
 
 const MARKUP: &str = r"<b>a&b</b> $x$ \(y\) %{z} _#";
 
@@ -126,6 +126,18 @@ fn numbers_at_risk_stand_under_the_ticks() {
     assert_eq!(row["legendgroup"], figure["data"][0]["legendgroup"]);
     let ticks = &figure["layout"]["xaxis"]["tickvals"];
     assert_eq!(*ticks, json!([0.0, 2.0, 4.0, 6.0, 8.0, 10.0]));
+}
+
+#[test]
+fn relabelled_ticks_are_not_replaced_on_zoom() {
+    let mut panel = survival_panel("a");
+    panel.x.ticks = Some(vec![Tick {
+        at: 7.0,
+        label: "1 week".into(),
+    }]);
+    let bundle = only_bundle(Chart::new(panel));
+    assert!(bundle.data[CHART_TYPE]["panels"][0]["at_risk"].is_null());
+    assert_eq!(bundle.data[PLOTLY_TYPE]["data"][1]["text"], json!(["2"]));
 }
 
 #[test]

@@ -126,13 +126,18 @@ fn panel_marker(plot: &Plot, names: &Names, first_row_trace: usize) -> Value {
         (Scale::Category(labels), _) | (_, Scale::Category(labels)) => labels.as_slice(),
         _ => &[],
     };
+    // Ticks with labels of their own, such as years on an axis of days, must outlast a zoom.
+    let rows = plot
+        .at_risk
+        .as_ref()
+        .filter(|_| plot.panel.x.ticks.is_none());
     json!({
         "xaxis": names.of("x"),
         "yaxis": names.of("y"),
         "x_scale": name(&plot.x),
         "y_scale": name(&plot.y),
         "categories": categories,
-        "at_risk": plot.at_risk.as_ref().map(|rows| rows.for_zooming(first_row_trace)),
+        "at_risk": rows.map(|rows| rows.for_zooming(first_row_trace)),
     })
 }
 
