@@ -8,7 +8,7 @@ use crate::diag::{Error, Result};
 use crate::eval::Call;
 use crate::model::fit::{Fit, Kind, Likelihood};
 use crate::model::{Role, Term};
-use crate::value::{NA, Object};
+use crate::value::{FromValue, NA, Object, Text};
 
 /// Degrees of freedom closer than this are the same.
 pub const SAME_DF: f64 = 1e-6;
@@ -138,12 +138,16 @@ pub fn other_fits(call: &mut Call) -> Result<Vec<Rc<Fit>>> {
 
 /// Each model's terms, with what kind of model it is if they are not all alike.
 pub fn describe_models(fits: &[Rc<Fit>]) -> Vec<String> {
-    let alike = fits
-        .windows(2)
-        .all(|two| two[0].describe() == two[1].describe());
+    let sort = |fit: &Rc<Fit>| {
+        let has_family = fit.field_names().contains(&"dist");
+        let family = fit.field("dist").ok().filter(|_| has_family);
+        let family = family.as_ref().and_then(Text::from_value);
+        family.map_or(fit.describe(), |name| name.to_string())
+    };
+    let alike = fits.windows(2).all(|two| sort(&two[0]) == sort(&two[1]));
     let describe = |fit: &Rc<Fit>| match alike {
         true => Candidate::of(fit).terms,
-        false => format!("{} ({})", Candidate::of(fit).terms, fit.describe()),
+        false => format!("{} ({})", Candidate::of(fit).terms, sort(fit)),
     };
     fits.iter().map(describe).collect()
 }
