@@ -121,7 +121,8 @@ fn plot(call: &mut Call) -> Result<Value> {
 fn lines(call: &mut Call) -> Result<Value> {
     let fit = Fit::argument(call, "x")?;
     let model = fit.require::<Regression>(call)?;
-    let curves = FittedCurves::from_call(call, &fit, model)?;
+    let mut curves = FittedCurves::from_call(call, &fit, model)?;
+    adopt_labels(&mut curves, call.interp.current_panel()?);
     let has_bands = bands(call, &curves, false)?;
     let dash = key(call, model, &curves)?;
     let watch = call.watch("Drawing the fitted curves");
@@ -135,6 +136,26 @@ fn lines(call: &mut Call) -> Result<Value> {
         }
         Ok(layers)
     })
+}
+
+/// Gives each curve the label of its group on the panel, where only `factor()` tells them apart.
+fn adopt_labels(curves: &mut FittedCurves, panel: &Panel) {
+    let bare = |label: &str| {
+        label
+            .replace("as.factor(", "")
+            .replace("factor(", "")
+            .replace(')', "")
+    };
+    for label in curves
+        .members
+        .iter_mut()
+        .filter_map(|member| member.label.as_mut())
+    {
+        let mut drawn = panel.layers.iter().filter_map(|layer| layer.group.as_ref());
+        if let Some(group) = drawn.find(|group| bare(group) == bare(label)) {
+            label.clone_from(group);
+        }
+    }
 }
 
 /// A curve takes its group's colour, so a model drawn over the same groups needs a dash of its

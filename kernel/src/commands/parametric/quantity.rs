@@ -7,7 +7,7 @@ use crate::eval::{Call, Canvas};
 use crate::value::Value;
 
 /// Points on a smooth curve.
-const POINTS: u32 = 200;
+const POINTS: u32 = 100;
 
 /// The choices of the argument `fun`.
 pub const NAMES: &[&str] = &[

@@ -118,6 +118,11 @@ impl Profile {
         } else {
             "Log-likelihood"
         };
+        let approximation = if self.is_inverted {
+            "Wald approximation, made on the log scale"
+        } else {
+            "Wald approximation"
+        };
         let (peak, top) = (vec![show(estimate)], vec![core.log_likelihood]);
         let panel = Panel::new(
             Axis::linear(&self.name),
@@ -135,7 +140,7 @@ impl Profile {
         )
         .layer(
             Layer::line(x, parabola)
-                .group("Wald approximation")
+                .group(approximation)
                 .dash(Dash::Dotted),
         )
         .layer(
@@ -144,8 +149,13 @@ impl Profile {
                 .without_legend(),
         )
         .layer(
-            Layer::text(peak, top, vec![number(show(estimate))], Anchor::Above)
-                .colour(Colour::Muted),
+            Layer::text(
+                peak,
+                vec![top[0] + 0.08],
+                vec![number(show(estimate))],
+                Anchor::Above,
+            )
+            .colour(Colour::Muted),
         );
         Ok(Chart::new(panel).describe(format!(
             "{height} against {}, highest at {}.",
