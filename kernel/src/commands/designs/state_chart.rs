@@ -7,9 +7,10 @@ use super::state_curves::{INITIAL_STATE, StateFit, StateGroup};
 use super::state_readings::limits;
 use super::state_summary::EXPECTED;
 use crate::commands::charts;
+use crate::commands::curves::plot::relabel;
 use crate::commands::rates::positive;
 use crate::diag::Result;
-use crate::doc::{AtRiskRow, Axis, Chart, Colour, Layer, Panel, format};
+use crate::doc::{AtRiskRow, Axis, Chart, Colour, Direction, Layer, Panel, format};
 use crate::eval::{Call, Command, Param};
 use crate::value::{Text, Value};
 
@@ -31,7 +32,7 @@ const CURVE_PARAMS: &[Param] = &[
     Param::default(
         "xscale",
         "1",
-        "What times are divided by, such as 12 for months shown as years.",
+        "The unit in which the time axis is labelled, such as 12 for months shown as years.",
     ),
     Param::optional("xmax", "The last time to draw."),
     Param::optional_choice(
@@ -70,7 +71,6 @@ struct Drawing<'a> {
     interval: Interval,
     censor_ticks: bool,
     hazards: bool,
-    time_scale: f64,
     last_time: f64,
 }
 
@@ -88,7 +88,6 @@ impl<'a> Drawing<'a> {
             states,
             censor_ticks: false,
             hazards: false,
-            time_scale: 1.0,
             last_time: f64::INFINITY,
         }
     }
@@ -105,7 +104,6 @@ impl<'a> Drawing<'a> {
             bands: call.optional("conf.int")?.unwrap_or(usual.bands),
             censor_ticks: call.get("mark.time")?,
             hazards: call.optional_choice("fun")? == Some("cumhaz"),
-            time_scale: positive(call, "xscale")?,
             last_time: call.optional("xmax")?.unwrap_or(f64::INFINITY),
             ..usual
         })
@@ -124,9 +122,7 @@ impl<'a> Drawing<'a> {
         let times = times
             .into_iter()
             .take(curves.lines_through(self.last_time) + 2);
-        times
-            .map(|time| time.min(self.last_time) / self.time_scale)
-            .collect()
+        times.map(|time| time.min(self.last_time)).collect()
     }
 
     fn state_layers(&self, group: &StateGroup, state: usize) -> Vec<Layer> {
@@ -156,9 +152,7 @@ impl<'a> Drawing<'a> {
                 upper,
             );
         }
-        let at_risk = time
-            .iter()
-            .map(|time| total_at_risk(curves, time * self.time_scale));
+        let at_risk = time.iter().map(|time| total_at_risk(curves, *time));
         layers.push(steps.hover("At risk", at_risk.collect()));
         if self.censor_ticks {
             let censored = (0..curves.lines_through(self.last_time))
@@ -203,16 +197,9 @@ impl<'a> Drawing<'a> {
     }
 
     fn frame(&self, y: Axis, groups: &[StateGroup]) -> Panel {
-        let label = if self.time_scale == 1.0 {
-            &self.fit.time_label
-        } else {
-            "Time"
-        };
+        let label = &self.fit.time_label;
         let (start, end) = (self.fit.origin, self.fit.last_time().min(self.last_time));
-        let panel = Panel::new(
-            Axis::linear(label).range(start / self.time_scale, end / self.time_scale),
-            y,
-        );
+        let panel = Panel::new(Axis::linear(label).range(start, end), y);
         let row = |group: &StateGroup| {
             let curves = &group.curves;
             let mut times = [curves.time.clone(), curves.entry_times.concat()].concat();
@@ -226,12 +213,12 @@ impl<'a> Drawing<'a> {
                 .reduce(f64::min);
             AtRiskRow {
                 group: group.title(),
-                start: first_entry.unwrap_or(start) / self.time_scale,
+                start: first_entry.unwrap_or(start),
                 counts: times
                     .iter()
                     .map(|&time| total_at_risk(curves, time))
                     .collect(),
-                times: times.iter().map(|time| time / self.time_scale).collect(),
+                times,
             }
         };
         match groups.len() {
@@ -317,7 +304,7 @@ fn plot(call: &mut Call) -> Result<Value> {
     let fit = call.object::<StateFit>("x", EXPECTED)?;
     let drawing = Drawing::from_call(call, &fit)?;
     if !call.get::<bool>("stacked")? {
-        return charts::plot(call, drawing.plain());
+        return draw(call, drawing.plain());
     }
     if drawing.hazards || fit.groups.len() > MOST_GROUPS {
         let message =
@@ -333,12 +320,22 @@ fn plot(call: &mut Call) -> Result<Value> {
     {
         call.note(format!("`{name}` is skipped in a stacked chart"));
     }
-    charts::plot(call, drawing.stacked())
+    draw(call, drawing.stacked())
+}
+
+fn draw(call: &mut Call, mut chart: Chart) -> Result<Value> {
+    let unit = positive(call, "xscale")?;
+    for panel in &mut chart.panels {
+        relabel(call, panel, Direction::Horizontal, unit)?;
+    }
+    charts::plot(call, chart)
 }
 
 fn lines(call: &mut Call) -> Result<Value> {
     let fit = call.object::<StateFit>("x", EXPECTED)?;
     let mut drawing = Drawing::from_call(call, &fit)?;
+    // Times stay in the fit's unit, whatever the axis shows.
+    call.ignore("xscale");
     drawing.bands &= call.has("conf.int");
     charts::lines(call, drawing.layers())
 }

@@ -32,7 +32,20 @@ pub const COMMANDS: &[Command] = &[Command::new("cal.yr", cal_yr)
     )
     .example(
         "cal.yr(\"14/07/1952\", format = \"%d/%m/%Y\")\nhead(cal.yr(diet$doe) - cal.yr(diet$dob))",
-    )];
+    ),
+    Command::new("as.Date.cal.yr", to_dates)
+        .params(&[Param::required("x", "Decimal years, as from `cal.yr`.")])
+        .summary("Turns decimal years back into dates, to the nearest day.")
+        .example("as.Date.cal.yr(cal.yr(\"1952-07-14\") + 0.5)"),
+];
+
+fn to_dates(call: &mut Call) -> Result<Value> {
+    let years: Numbers = call.get("x")?;
+    let days = years
+        .iter()
+        .map(|year| ((year - FIRST_YEAR) * DAYS_IN_YEAR).round());
+    Ok(Vector::dates(days.collect()).into())
+}
 
 /// Dates as decimal years, date differences as years, and other numbers as they are.
 pub(super) fn in_years(vector: &Vector) -> Numbers {
@@ -93,7 +106,7 @@ fn convert_columns(call: &mut Call, mut table: Frame, format: &Text) -> Result<V
 
 fn convert(call: &mut Call, vector: &Vector, label: &str, format: &Text) -> Result<Value> {
     if *vector.class() == Class::Date {
-        return Ok(Vector::from(in_years(vector)).laid_out_as(vector).into());
+        return Ok(marked_years(vector));
     }
     if vector.is_numeric() {
         let message = format!(
@@ -109,5 +122,11 @@ fn convert(call: &mut Call, vector: &Vector, label: &str, format: &Text) -> Resu
         Argument::named("format", format.clone()),
     ];
     let dates = call.command("as.Date", arguments)?;
-    Ok(in_years(&call.convert("x", &dates)?).into())
+    Ok(marked_years(&call.convert("x", &dates)?))
+}
+
+/// The mark keeps `as.Date` from reading the years as days.
+fn marked_years(dates: &Vector) -> Value {
+    let years = Vector::from(in_years(dates)).laid_out_as(dates);
+    years.with_attribute("cal.yr", true).into()
 }

@@ -148,7 +148,13 @@ fn frame(call: &mut Call, lines: &LifeLines, scales: &[TimeScale]) -> Result<Cha
     let (across, up) = (rounded_out(across, step), rounded_out(up, step));
     let panel = match scales.get(1) {
         Some(y) => Panel::new(axis(&scales[0], across), axis(y, up)).equal_scales(),
-        None => Panel::new(axis(&scales[0], across), Axis::linear("Subject")),
+        None => {
+            let whole_step = format::round_step((up[1] - up[0]).max(1.0), 8.0).max(1.0);
+            Panel::new(
+                axis(&scales[0], across),
+                Axis::linear("Subject").tick_step(whole_step),
+            )
+        }
     };
     let mut chart = charts::styled(call, Chart::new(panel))?;
     for panel in &mut chart.panels {

@@ -18,6 +18,7 @@ mod transitions;
 use atrisk_core::follow_up::FollowUpError;
 use atrisk_core::rates::RatesError;
 
+use crate::commands::curves;
 use crate::diag::{Error, Result};
 use crate::eval::{Call, Topic};
 
@@ -56,10 +57,8 @@ fn rates_error(error: RatesError, source_row: impl Fn(usize) -> usize) -> Error 
     }
 }
 
-/// An argument that must be a finite number above 0.
+/// An argument that must be a finite number above 0, and cannot be `NULL`.
 pub(super) fn positive(call: &mut Call, name: &str) -> Result<f64> {
-    match call.get::<f64>(name)? {
-        value if value > 0.0 && value.is_finite() => Ok(value),
-        _ => Err(call.error(name, format!("`{name}` must be a positive number"))),
-    }
+    curves::plot::positive(call, name)?;
+    call.get(name)
 }

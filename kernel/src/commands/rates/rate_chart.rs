@@ -209,6 +209,14 @@ fn side(dimension: &Dimension) -> (Axis, Vec<f64>) {
     (axis, ends)
 }
 
+/// Whether even steps of colour would leave most cells alike, beside a few high rates.
+fn is_skewed(mut rates: Vec<f64>) -> bool {
+    rates.retain(|&rate| rate > 0.0);
+    rates.sort_by(f64::total_cmp);
+    let middle_and_top = rates.get(rates.len() / 2).zip(rates.last());
+    middle_and_top.is_some_and(|(middle, top)| *top > 6.0 * middle)
+}
+
 fn heat_map(table: &RateTable) -> Panel {
     let dimensions = &table.cohort.dimensions;
     // Calendar time, whose numbers are the larger, belongs on x.
@@ -233,7 +241,7 @@ fn heat_map(table: &RateTable) -> Panel {
         cells: places.clone(),
         values: cells.column(|rate| rate.estimate),
         label: per_heading(table.per),
-        log: false,
+        log: is_skewed(cells.column(|rate| rate.estimate)),
     });
     let mut panel = Panel::new(x, y).layer(cells.with_hover(layer));
     if x_ends.len().max(y_ends.len()) <= MOST_LABELLED + 1 {
