@@ -3,7 +3,7 @@
 import { axisKey } from './figure';
 import type { Figure, Panel, RiskRow } from './figure';
 import { drawnAxis } from './plotly';
-import type { Plot, Plotly } from './plotly';
+import type { Changes, Plot, Plotly } from './plotly';
 
 /** Room for a tick's label, or for a count of six digits. */
 const PIXELS_PER_TICK = 64;
@@ -15,7 +15,7 @@ export async function alignNumbersAtRisk(
   original: Figure,
   panel: Panel
 ): Promise<void> {
-  if (!panel.at_risk) {
+  if (!panel.at_risk || panel.x_scale === 'date') {
     return;
   }
   const { rows, resolution } = panel.at_risk;
@@ -51,6 +51,21 @@ export async function alignNumbersAtRisk(
     { [`${key}.tickvals`]: ticks, [`${key}.ticktext`]: (isHome && home?.ticktext) || null },
     rows.map(row => row.trace)
   );
+}
+
+/** A row's label is an annotation named after its legend group, which Plotly does not hide. */
+export async function hideLabelsOfHiddenRows(plotly: Plotly, plot: Plot): Promise<void> {
+  const hidden = plot.data.filter(trace => trace.visible === 'legendonly');
+  const hiddenGroups = new Set(hidden.flatMap(trace => trace.legendgroup ?? []));
+  const changes: Changes = {};
+  plot.layout.annotations?.forEach(({ name = '', visible = true }, index) => {
+    if (visible === hiddenGroups.has(name)) {
+      changes[`annotations[${index}].visible`] = !visible;
+    }
+  });
+  if (Object.keys(changes).length > 0) {
+    await plotly.update(plot, {}, changes);
+  }
 }
 
 function numberAtRisk(row: RiskRow, time: number): number {

@@ -14,6 +14,7 @@ export interface Trace {
   xaxis?: string;
   yaxis?: string;
   line?: { shape?: string };
+  legendgroup?: string;
   opacity?: number;
   visible?: boolean | 'legendonly';
   meta?: { group?: string | null; role?: string };
@@ -21,6 +22,7 @@ export interface Trace {
 
 export interface Annotation {
   name?: string;
+  visible?: boolean;
   xref?: string;
   x?: Coordinate;
   y?: Coordinate;
@@ -37,6 +39,7 @@ export interface AxisLayout {
 export interface Layout {
   height?: number;
   width?: number;
+  dragmode?: false;
   annotations?: Annotation[];
   [axis: `${'x' | 'y'}axis${string}`]: AxisLayout | undefined;
 }

@@ -27,13 +27,13 @@ export interface Plot extends HTMLDivElement {
   data: Trace[];
   layout: Layout;
   _fullLayout: { width: number; height: number } & Record<`${'x' | 'y'}axis${string}`, DrawnAxis>;
-  on(event: 'plotly_relayout' | 'plotly_doubleclick', listener: () => void): void;
+  on(event: `plotly_${'relayout' | 'restyle' | 'doubleclick'}`, listener: () => void): void;
 }
 
 export interface Plotly {
   newPlot(node: HTMLElement, data: Trace[], layout: Layout, config: Changes): Promise<Plot>;
   relayout(plot: Plot, layout: Changes): Promise<Plot>;
-  /** Unlike `relayout`, this does not emit `plotly_relayout`. */
+  /** Unlike `relayout`, this emits neither `plotly_relayout` nor `plotly_restyle`. */
   update(plot: Plot, traces: Changes, layout: Changes, indices?: number[]): Promise<Plot>;
   toImage(figure: Figure & { config: Changes }, options: Changes): Promise<string>;
   purge(node: HTMLElement): void;

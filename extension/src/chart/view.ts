@@ -127,7 +127,9 @@ export class ChartView {
       this.host.append(this.frame);
     }
     this.drawing = await Drawing.create(this.canvas, this.source, width, dark);
-    this.drawing.plot.on('plotly_relayout', () => this.change(drawing => drawing.tidy()));
+    const tidy = () => this.change(drawing => drawing.tidy());
+    this.drawing.plot.on('plotly_relayout', tidy);
+    this.drawing.plot.on('plotly_restyle', tidy);
     // The first of the two clicks that reset the zoom may have opened the form.
     this.drawing.plot.on('plotly_doubleclick', () => {
       window.setTimeout(() => this.noteForm?.closeIfBlank());

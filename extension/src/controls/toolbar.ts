@@ -25,7 +25,7 @@ export class Toolbar {
     return node;
   }
 
-  /** Adds a button for what a mouse does directly. It shows only to someone using the keyboard. */
+  /** Adds a button for what a mouse does directly. It shows to a keyboard or a touch screen. */
   addForKeyboard(label: string, description: string, action: () => void): HTMLButtonElement {
     const node = this.add(label, description, action);
     node.classList.add('atrisk-for-keyboard');

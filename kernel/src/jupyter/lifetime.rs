@@ -37,6 +37,7 @@ impl Controls {
     /// Called before a request is announced, so that only later interrupts count against it.
     pub fn forget_interrupt(&self) {
         self.interrupted.store(false, Ordering::SeqCst);
+        self.monitor.reset();
     }
 
     /// A session clears its monitor as a cell starts, which loses an interrupt that came
