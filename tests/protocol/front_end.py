@@ -84,6 +84,10 @@ class Answer:
         return [m["content"] for m in self.published if m["msg_type"] == msg_type]
 
 
+def is_idle(message):
+    return message["content"].get("execution_state") == "idle"
+
+
 class FrontEnd:
     def __init__(self, kernel, identity=None):
         self.session = Session(key=kernel.key)
@@ -143,10 +147,11 @@ class FrontEnd:
             if message["parent_header"].get("msg_id") == request:
                 found.append(message)
                 arrived = is_wanted(message)
+                assert arrived or not is_idle(message), f"the request ended first: {found}"
         return found
 
     def published_for(self, request):
-        found = self.wait_for(request, lambda m: m["content"].get("execution_state") == "idle")
+        found = self.wait_for(request, is_idle)
         self.unread = [m for m in self.unread if m["parent_header"].get("msg_id") != request]
         return found
 

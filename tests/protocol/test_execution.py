@@ -5,11 +5,7 @@ import signal
 import pytest
 from front_end import ENDLESS
 
-ENDLESS_FITS = """
-n <- 20000
-d <- data.frame(time = rexp(n), status = 1, x = rnorm(n), z = rnorm(n))
-while (TRUE) fit <- coxph(Surv(time, status) ~ x + z, data = d)
-"""
+LONG_LOOP = "for (i in 1:1e5) for (j in 1:1e5) x <- j"
 
 
 def history(client):
@@ -113,7 +109,7 @@ def test_an_interrupt_while_idle_does_not_touch_the_next_cell(client):
 
 
 def test_a_progress_bar_appears_and_is_cleared_away(client):
-    request = client.begin('cat("before")\n' + ENDLESS_FITS)
+    request = client.begin('cat("before")\n' + LONG_LOOP)
     bar = client.wait_for(request, lambda message: "transient" in message["content"])[-1]
     assert "%" in bar["content"]["data"]["text/plain"]
     client.interrupt()
