@@ -19,7 +19,7 @@ AS_ROOT := $(filter 0,$(shell id -u))
 
 .NOTPARALLEL:
 .PHONY: lab wheel install chromium test lint lint-rust lint-python lint-extension \
-	test-rust test-python test-protocol test-packaging test-browser
+	test-rust test-python test-protocol test-packaging test-notebooks test-browser reference
 
 lab: install
 	.venv/bin/python -m jupyterlab $(if $(AS_ROOT),--allow-root) --ServerApp.root_dir=. $(LAB) \
@@ -54,11 +54,14 @@ test-rust:
 test-python: .venv/test.stamp .venv/beside.stamp chromium install
 	$(RUN_PYTEST)
 
-test-protocol test-packaging: test-%: .venv/test.stamp install
+test-protocol test-packaging test-notebooks: test-%: .venv/test.stamp install
 	$(RUN_PYTEST) tests/$*
 
 test-browser: .venv/test.stamp .venv/beside.stamp chromium install
 	$(RUN_PYTEST) tests/browser
+
+reference:
+	WRITE_REFERENCE=1 cargo test --locked --workspace --test language reference
 
 chromium: .venv/test.stamp
 	.venv/bin/python tests/browser/chromium.py

@@ -8,6 +8,7 @@ import { IRenderMimeRegistry } from '@jupyterlab/rendermime';
 
 import { CHART_TYPE } from './chart/figure';
 import { ChartRenderer } from './notebook/chart-renderer';
+import { runsAtrisk, share } from './notebook/share';
 import { TablesRenderer } from './notebook/tables-renderer';
 import { SidePanel } from './panel/side-panel';
 import { TABLES_TYPE } from './table/data';
@@ -15,6 +16,7 @@ import { TABLES_TYPE } from './table/data';
 /** Ahead of the HTML and the PNG in the same bundle, and of plotly.py's renderer. */
 const RANK = -1;
 const SHOW_PANEL = 'atrisk:show-panel';
+const SHARE = 'atrisk:share';
 
 const outputs: JupyterFrontEndPlugin<void> = {
   id: 'atrisk:outputs',
@@ -58,4 +60,39 @@ const panel: JupyterFrontEndPlugin<void> = {
   }
 };
 
-export default [outputs, panel];
+/** schema/share.json puts the command in the notebook's toolbar. */
+const sharing: JupyterFrontEndPlugin<void> = {
+  id: 'atrisk:share',
+  description: 'Saves a notebook as one page that opens anywhere.',
+  autoStart: true,
+  requires: [INotebookTracker],
+  optional: [ICommandPalette],
+  activate(
+    { commands }: JupyterFrontEnd,
+    notebooks: INotebookTracker,
+    palette: ICommandPalette | null
+  ) {
+    commands.addCommand(SHARE, {
+      label: ({ toolbar, hideCode }) =>
+        toolbar ? 'Share' : `Share as One HTML Page${hideCode ? ', with Code Folded' : ''}`,
+      caption: 'Download this notebook as one page that opens anywhere',
+      isVisible: () => runsAtrisk(notebooks.currentWidget),
+      execute: async ({ hideCode }) => {
+        if (runsAtrisk(notebooks.currentWidget)) {
+          await share(notebooks.currentWidget, hideCode === true);
+        }
+      }
+    });
+    palette?.addItem({ command: SHARE, category: 'atrisk' });
+    palette?.addItem({ command: SHARE, category: 'atrisk', args: { hideCode: true } });
+
+    const update = () => commands.notifyCommandChanged(SHARE);
+    notebooks.currentChanged.connect(update);
+    notebooks.widgetAdded.connect((_, added) => {
+      added.model?.metadataChanged.connect(update);
+      void added.context.ready.then(update);
+    });
+  }
+};
+
+export default [outputs, panel, sharing];

@@ -1,7 +1,7 @@
 /** A figure drawn by Plotly, and the changes that a reader can make to it. */
 
-import { download } from '../controls/download';
-import { alignNumbersAtRisk } from './at-risk';
+import { download, fileName } from '../controls/download';
+import { alignNumbersAtRisk, hideLabelsOfHiddenRows } from './at-risk';
 import { arrangeCallouts } from './callouts';
 import { axisKey } from './figure';
 import type { ChartSource } from './figure';
@@ -25,6 +25,10 @@ export class Drawing {
   ): Promise<Drawing> {
     const plotly = await loadPlotly();
     const { data, layout } = themed(source, dark);
+    if (matchMedia('(hover: none)').matches) {
+      // A finger dragged over a chart means to scroll the page; the toolbar zooms instead.
+      layout.dragmode = false;
+    }
     const size = { width, height: source.marker.height };
     const plot = await plotly.newPlot(node, data, { ...layout, ...size }, CONFIG);
     return new Drawing(plotly, plot, source, dark);
@@ -40,6 +44,7 @@ export class Drawing {
   /** Brings the numbers at risk and the callouts in line with what is now in view. */
   async tidy(): Promise<void> {
     const { figure, marker } = this.source;
+    await hideLabelsOfHiddenRows(this.plotly, this.plot);
     for (const panel of marker.panels) {
       await alignNumbersAtRisk(this.plotly, this.plot, figure, panel);
       await arrangeCallouts(this.plotly, this.plot, figure, panel);
@@ -78,6 +83,7 @@ export class Drawing {
     const members = data.flatMap((trace, index) => (trace.meta?.group === group ? [index] : []));
     const isHidden = members.some(index => data[index]?.visible === 'legendonly');
     await this.plotly.update(this.plot, { visible: isHidden || 'legendonly' }, {}, members);
+    await this.tidy();
   }
 
   mark(mark: Mark): Promise<void> {
@@ -90,7 +96,7 @@ export class Drawing {
     const { width, height } = this.plot._fullLayout;
     const options = { format, width, height, scale: format === 'png' ? PNG_SCALE : 1 };
     const url = await this.plotly.toImage({ ...figure, config: CONFIG }, options);
-    download(url, this.source.marker.description.split(/[.:] /)[0] ?? '', format);
+    download(url, fileName(this.source.marker.description.split(/[.:] /)[0] ?? '', format));
   }
 
   erase(): void {

@@ -3,12 +3,23 @@
 import { element } from './elements';
 
 const LONGEST_NAME = 50;
+const MILLISECONDS_TO_START = 60_000;
 
-/** `url` is a data URL. The file is named after the first words of `title`. */
-export function download(url: string, title: string, extension: string): void {
+/** A file name from the first words of `title`. */
+export function fileName(title: string, extension: string): string {
   const words = title.toLowerCase().match(/[\p{L}\p{N}]+/gu) ?? ['atrisk'];
+  return `${words.join('-').slice(0, LONGEST_NAME)}.${extension}`;
+}
+
+export function download(url: string, name: string): void {
   const link = element('a');
   link.href = url;
-  link.download = `${words.join('-').slice(0, LONGEST_NAME)}.${extension}`;
+  link.download = name;
   link.click();
+}
+
+export function downloadText(text: string, name: string): void {
+  const url = URL.createObjectURL(new Blob([text], { type: 'application/octet-stream' }));
+  download(url, name);
+  window.setTimeout(() => URL.revokeObjectURL(url), MILLISECONDS_TO_START);
 }

@@ -1,7 +1,7 @@
 /** The side panel's searchable list of commands. */
 
 import { element } from '../controls/elements';
-import type { Command, Topic } from './questions';
+import type { Command, Topic } from '../notebook/questions';
 
 export class CatalogueView {
   readonly node = element('div', 'atrisk-catalogue');

@@ -1,7 +1,7 @@
 /** The side panel's lists of the notebook's data sets and fits. */
 
 import { element } from '../controls/elements';
-import type { DataSet, Fit, Overview } from './questions';
+import type { DataSet, Fit, Overview } from '../notebook/questions';
 
 export class OverviewView {
   readonly node = element('div', 'atrisk-overview');

@@ -7,9 +7,9 @@ import { LabIcon } from '@jupyterlab/ui-components';
 import { Widget } from '@lumino/widgets';
 
 import { insertCell } from '../notebook/editing';
+import { askCatalogue, askOverview } from '../notebook/questions';
 import { CatalogueView } from './catalogue';
 import { OverviewView } from './overview';
-import { askCatalogue, askOverview } from './questions';
 
 const icon = new LabIcon({
   name: 'atrisk:curve',

@@ -2,7 +2,7 @@
 
 import { MARK_EVENT } from '../chart/marks';
 import type { Mark } from '../chart/marks';
-import { download } from '../controls/download';
+import { downloadText, fileName } from '../controls/download';
 import { element } from '../controls/elements';
 import { Toolbar } from '../controls/toolbar';
 import type { Row, Table } from './data';
@@ -11,7 +11,7 @@ import { FORMATS } from './formats';
 const SHORTENED = ' Only the rows shown are in it; write.csv() saves them all.';
 
 export interface Surroundings {
-  copy(text: string): void;
+  copy(text: string): Promise<void> | void;
   /** The element that holds all the outputs of the table's cell. */
   outputs(): Element | null;
 }
@@ -38,15 +38,18 @@ function addExports(toolbar: Toolbar, table: Table, around: Surroundings): void 
   toolbar.addLabel('Copy');
   for (const format of FORMATS) {
     toolbar.add(format.name, `Copy as ${format.name}`, () => {
-      around.copy(format.write(table));
-      toolbar.say(`Copied.${caveat}`);
+      const copy = async () => around.copy(format.write(table));
+      copy().then(
+        () => toolbar.say(`Copied.${caveat}`),
+        () => toolbar.say('The browser does not allow copying here. Download it instead.')
+      );
     });
   }
   toolbar.addLabel('Download');
   for (const format of FORMATS) {
     toolbar.add(format.name, `Download as ${format.name}`, () => {
-      const text = encodeURIComponent(format.prefix + format.write(table));
-      download(`data:application/octet-stream,${text}`, table.caption ?? 'table', format.extension);
+      const name = fileName(table.caption || 'table', format.extension);
+      downloadText(format.prefix + format.write(table), name);
       toolbar.say(caveat);
     });
   }

@@ -1,6 +1,7 @@
 //! The command line, with a file for each subcommand.
 
 mod assign;
+mod export;
 mod install;
 mod kernel;
 mod run;
@@ -25,6 +26,8 @@ struct CommandLine {
 enum Command {
     /// Run a script or a notebook, and print its results as text
     Run(run::Arguments),
+    /// Write a notebook as one HTML page that opens anywhere
+    Export(export::Arguments),
     /// Run notebooks again, and compare with their stored outputs
     Verify(verify::Arguments),
     /// Make the students' copy of a problem set
@@ -55,6 +58,7 @@ impl From<Error> for Exit {
 pub fn main() -> ExitCode {
     let outcome = match CommandLine::parse().command {
         Command::Run(arguments) => run::main(&arguments),
+        Command::Export(arguments) => export::main(&arguments),
         Command::Verify(arguments) => verify::main(&arguments),
         Command::Assign(arguments) => assign::main(&arguments),
         Command::Install(arguments) => install::main(&arguments),

@@ -3,6 +3,7 @@
 //! The main thread runs the sockets, so heartbeats, interrupts and shutdown are answered while
 //! a cell runs. A second thread owns the session and answers the shell's requests in turn.
 
+mod comms;
 mod connection;
 mod control;
 mod gate;

@@ -45,12 +45,6 @@ impl Query {
     }
 }
 
-#[derive(Deserialize)]
-pub struct CommOpen {
-    pub comm_id: String,
-    pub target_name: String,
-}
-
 /// Why a request gets an error in place of its answer.
 #[derive(Debug, thiserror::Error)]
 pub enum Refusal {

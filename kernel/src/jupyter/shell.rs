@@ -3,21 +3,20 @@
 use std::collections::VecDeque;
 use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::PathBuf;
 use std::time::Duration;
 
 use serde_json::{Map, Value, json};
 
+use super::comms::{self, CommOpen};
 use super::history::{Entry, History};
 use super::iopub::{Event, Publisher};
 use super::lifetime::Controls;
-use super::requests::{self, CommOpen, Execute, Query, Refusal};
+use super::requests::{self, Execute, Query, Refusal};
 use super::sockets::{Inbox, Replies};
 use super::wire::{Message, Request};
 use crate::render::Bundle;
 use crate::session::{self, Completeness, Failure, Output, Session, Target};
-
-const OVERVIEW_TARGET: &str = "atrisk.overview.v1";
-const CATALOGUE_TARGET: &str = "atrisk.catalogue.v1";
 
 /// A cell can fail before the rest of a "Run all" has arrived. So its reply is held until
 /// no cell has come for this long, and those that came are aborted.
@@ -35,6 +34,7 @@ pub fn start(
     let serve = move || {
         let mut shell = Shell {
             session: Session::new(controls.monitor.clone(), Target::Notebook),
+            folder: std::env::current_dir().unwrap_or_default(),
             inbox,
             behind_failure: VecDeque::new(),
             replies,
@@ -54,6 +54,8 @@ pub fn start(
 
 struct Shell {
     session: Session,
+    /// Jupyter starts a kernel in its notebook's folder, which `setwd` may later leave.
+    folder: PathBuf,
     inbox: Inbox,
     /// Requests that were waiting when a cell failed; the cells among them are not run.
     behind_failure: VecDeque<Request>,
@@ -231,12 +233,7 @@ impl Shell {
 
     /// A comm is one question: it is answered and closed at once, so none is ever left open.
     fn answer_comm(&mut self, request: &Request, comm: &CommOpen) -> Value {
-        let answer = match comm.target_name.as_str() {
-            OVERVIEW_TARGET => Some(self.session.overview()),
-            CATALOGUE_TARGET => Some(json!({"topics": session::catalogue()})),
-            _ => None,
-        };
-        if let Some(data) = answer {
+        if let Some(data) = comms::answer(comm, &self.session, &self.folder) {
             let content = json!({"comm_id": comm.comm_id, "data": data});
             self.broadcast(request, "comm_msg", content);
         }

@@ -1,8 +1,9 @@
-//! Notebook files: running, verifying, and making a students' copy.
+//! Notebook files: running, verifying, exporting, and making a students' copy.
 
 pub mod assign;
 mod comparison;
 pub mod execute;
+pub mod export;
 mod file;
 pub mod verify;
 
