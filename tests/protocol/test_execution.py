@@ -109,11 +109,11 @@ def test_an_interrupt_while_idle_does_not_touch_the_next_cell(client):
 
 
 def test_a_progress_bar_appears_and_is_cleared_away(client):
-    request = client.begin('cat("before")\n' + LONG_LOOP)
+    request = client.begin('warning("before")\n' + LONG_LOOP)
     bar = client.wait_for(request, lambda message: "transient" in message["content"])[-1]
     assert "%" in bar["content"]["data"]["text/plain"]
     client.interrupt()
 
     answer = client.answer(request)
-    assert answer.types[-4:] == ["clear_output", "stream", "error", "idle"]
-    assert answer.all("stream")[-1]["text"] == "before"
+    assert answer.types[-4:] == ["clear_output", "display_data", "error", "idle"]
+    assert "before" in answer.all("display_data")[-1]["data"]["text/plain"]

@@ -1,7 +1,8 @@
 //! A progress bar among a cell's outputs, which leaves no trace in the saved notebook.
 //!
 //! The protocol cannot remove one output. So the bar goes by clearing the cell, and whatever
-//! was there besides the bar is sent again.
+//! was there besides the bar is sent again. A client that ignores the clearing would then
+//! read printed text twice, so a cell that has printed gets no bar.
 
 use std::time::Duration;
 
@@ -10,6 +11,8 @@ use uuid::Uuid;
 
 /// Work that ends sooner shows no bar.
 const PATIENCE: Duration = Duration::from_secs(1);
+/// Keeps a loop that draws from redrawing all its charts at each turn.
+const MOST_REPEATED: usize = 5;
 const BAR_WIDTH: usize = 25;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -23,25 +26,25 @@ struct Bar {
     text: String,
 }
 
-/// What the clients are showing for the running cell. The session's limit on output bounds it.
+/// What the clients are showing for the running cell.
 #[derive(Default)]
 pub struct CellOutput {
+    /// The displays so far, for as long as a bar may be shown.
     sent: Vec<Broadcast>,
+    /// The cell has output that must not be sent twice, so it gets no more bars.
+    is_settled: bool,
     bar: Option<Bar>,
 }
 
 impl CellOutput {
     /// The messages that add an output.
     pub fn add(&mut self, msg_type: &'static str, content: Value) -> Vec<Broadcast> {
-        // Removing the bar now repeats nothing, or spares a result from being sent twice.
-        // Otherwise it stays, so that a loop that prints does not redraw its output each turn.
-        let remove_now = self.sent.is_empty() || matches!(msg_type, "execute_result" | "error");
-        let mut broadcasts = match remove_now {
-            true => self.remove_bar(),
-            false => Vec::new(),
-        };
+        let mut broadcasts = self.remove_bar();
         let output = Broadcast { msg_type, content };
-        self.sent.push(output.clone());
+        self.is_settled |= msg_type != "display_data" || self.sent.len() == MOST_REPEATED;
+        if !self.is_settled {
+            self.sent.push(output.clone());
+        }
         broadcasts.push(output);
         broadcasts
     }
@@ -52,7 +55,8 @@ impl CellOutput {
         elapsed: Duration,
         work: Option<(String, f64)>,
     ) -> Vec<Broadcast> {
-        let Some((label, fraction)) = work.filter(|_| elapsed >= PATIENCE) else {
+        let Some((label, fraction)) = work.filter(|_| elapsed >= PATIENCE && !self.is_settled)
+        else {
             return Vec::new();
         };
         let text = draw(&label, fraction);
@@ -121,13 +125,20 @@ mod tests {
     #[test]
     fn earlier_output_is_restored_when_the_bar_goes() {
         let mut output = CellOutput::default();
-        output.add("stream", json!({}));
+        output.add("display_data", json!({}));
         half_done(&mut output, PATIENCE);
         assert_eq!(
             types(output.add("execute_result", json!({}))),
-            ["clear_output", "stream", "execute_result"]
+            ["clear_output", "display_data", "execute_result"]
         );
         assert!(output.remove_bar().is_empty());
+    }
+
+    #[test]
+    fn a_cell_that_has_printed_gets_no_bar() {
+        let mut output = CellOutput::default();
+        output.add("stream", json!({}));
+        assert!(half_done(&mut output, PATIENCE).is_empty());
     }
 
     #[test]
