@@ -19,7 +19,8 @@ AS_ROOT := $(filter 0,$(shell id -u))
 
 .NOTPARALLEL:
 .PHONY: lab wheel install chromium test lint lint-rust lint-python lint-extension \
-	test-rust test-python test-protocol test-packaging test-notebooks test-browser reference
+	test-rust test-python test-protocol test-packaging test-notebooks test-browser \
+	reference bench
 
 lab: install
 	.venv/bin/python -m jupyterlab $(if $(AS_ROOT),--allow-root) --ServerApp.root_dir=. $(LAB) \
@@ -63,6 +64,12 @@ test-browser: .venv/test.stamp .venv/beside.stamp chromium install
 reference:
 	WRITE_REFERENCE=1 cargo test --locked --workspace --test language reference
 
+bench: .venv/bench.stamp install
+	.venv/bin/python benchmarks/peers.py
+	.venv/bin/python benchmarks/scaling.py
+	.venv/bin/python benchmarks/classroom.py
+	.venv/bin/atrisk run benchmarks/simulation.R
+
 chromium: .venv/test.stamp
 	.venv/bin/python tests/browser/chromium.py
 
@@ -73,7 +80,13 @@ chromium: .venv/test.stamp
 	$(PIP) install --quiet --requirement $<
 	touch $@
 
+# The tests use only nbgrader's command line, so its menus are kept out of JupyterLab.
 .venv/test.stamp: requirements/test.txt .venv/lab.stamp
+	$(PIP) install --quiet --requirement $<
+	rm -rf .venv/share/jupyter/labextensions/@jupyter/nbgrader .venv/etc/jupyter/*/nbgrader.json
+	touch $@
+
+.venv/bench.stamp: requirements/bench.txt .venv/test.stamp
 	$(PIP) install --quiet --requirement $<
 	touch $@
 
