@@ -17,6 +17,7 @@ use crate::value::{Text, Value};
 /// Beyond these numbers of curves or groups, each part would hide more than it shows.
 const MOST_BANDS: usize = 4;
 const MOST_GROUPS: usize = 8;
+const MOST_PANELS: usize = 4;
 
 const CURVE_PARAMS: &[Param] = &[
     Param::required("x", "Curves from `survfit` with a factor event."),
@@ -54,7 +55,7 @@ pub const COMMANDS: &[Command] = &[
         .params(&[Param::default("stacked", "FALSE", "Whether to stack the states, which add up to 1, in a panel for each group.").added()])
         .params(charts::PLOT_PARAMS)
         .summary("Draws the probability of each state against time.")
-        .details("`col` and `lty` run over the groups of the first state, then those of the next.")
+        .details("With groups, each state has a panel. Giving `col`, `lty` or `lwd` puts all the curves in one, as in R; the styles then run over the groups of the first state, then those of the next.")
         .example("fit <- survfit(Surv(time, factor(status, 0:2, c(\"alive\", \"transplant\", \"death\"))) ~ sex, data = pbc)\nplot(fit, stacked = TRUE)"),
     Command::new("lines", lines)
         .on(&["survfitms"])
@@ -227,23 +228,57 @@ impl<'a> Drawing<'a> {
         }
     }
 
-    fn plain(&self) -> Chart {
-        let name = if self.hazards {
+    fn quantity(&self) -> &'static str {
+        if self.hazards {
             "Cumulative hazard"
         } else {
             "Probability in state"
-        };
-        let mut panel = self.frame(Axis::linear(name).starting_at(0.0), &self.fit.groups);
-        panel.layers = self.layers();
-        let states: Vec<&str> = self
-            .states
-            .iter()
-            .map(|&state| &*self.fit.states[state])
-            .collect();
-        Chart::new(panel).describe(format!(
-            "{name} against time, for {}.",
+        }
+    }
+
+    fn description(&self) -> String {
+        let states = self.states.iter().map(|&state| &self.fit.states[state]);
+        format!(
+            "{} against time, for {}.",
+            self.quantity(),
             crate::diag::listing(states)
-        ))
+        )
+    }
+
+    fn plain(&self) -> Chart {
+        let mut panel = self.frame(
+            Axis::linear(self.quantity()).starting_at(0.0),
+            &self.fit.groups,
+        );
+        panel.layers = self.layers();
+        Chart::new(panel).describe(self.description())
+    }
+
+    /// With groups, a panel for each of a few states lets every group keep its own colour.
+    fn by_state(&self) -> Option<Chart> {
+        let (fit, count) = (self.fit, self.states.len());
+        if self.hazards || fit.groups.len() < 2 || !(1..=MOST_PANELS).contains(&count) {
+            return None;
+        }
+        let columns = fit.groups.iter().flat_map(|group| {
+            self.states
+                .iter()
+                .map(|&state| &group.curves.probability[state])
+        });
+        let highest = columns.flatten().copied().fold(0.05, f64::max);
+        let panel = |&state: &usize| {
+            let y = Axis::linear("Probability in state").range(0.0, (1.15 * highest).min(1.0));
+            let counted = if count == 1 { &fit.groups[..] } else { &[] };
+            let mut panel = self.frame(y, counted).title(&*fit.states[state]);
+            for group in &fit.groups {
+                let title = group.title().unwrap_or_default();
+                let layers = self.state_layers(group, state).into_iter();
+                panel.layers.extend(layers.map(|layer| layer.group(&title)));
+            }
+            panel
+        };
+        let chart = Chart::grid(self.states.iter().map(panel).collect(), count.min(2));
+        Some(chart.describe(self.description()))
     }
 
     /// The first state goes on top, so that the events rise from the axis.
@@ -297,14 +332,19 @@ fn total_at_risk(curves: &StateCurves, time: f64) -> f64 {
 
 /// The chart that follows a fit's table, unless there are too many curves to tell apart.
 pub(super) fn natural(fit: &StateFit) -> Option<Chart> {
-    (fit.groups.len() <= MOST_GROUPS).then(|| Drawing::new(fit, &[INITIAL_STATE.into()]).plain())
+    let drawing = Drawing::new(fit, &[INITIAL_STATE.into()]);
+    (fit.groups.len() <= MOST_GROUPS).then(|| drawing.by_state().unwrap_or_else(|| drawing.plain()))
 }
 
 fn plot(call: &mut Call) -> Result<Value> {
     let fit = call.object::<StateFit>("x", EXPECTED)?;
     let drawing = Drawing::from_call(call, &fit)?;
     if !call.get::<bool>("stacked")? {
-        return draw(call, drawing.plain());
+        let is_styled_by_curve = ["col", "lty", "lwd", "add"]
+            .iter()
+            .any(|name| call.has(name));
+        let by_state = drawing.by_state().filter(|_| !is_styled_by_curve);
+        return draw(call, by_state.unwrap_or_else(|| drawing.plain()));
     }
     if drawing.hazards || fit.groups.len() > MOST_GROUPS {
         let message =

@@ -133,7 +133,11 @@ impl StateFit {
                         Cell::number(means[state]),
                     ]);
                 table.push(
-                    Row::new(cells.skip(skipped)).group(group.curve_name(&self.states[state])),
+                    Row::new(cells.skip(skipped)).group(
+                        group
+                            .title()
+                            .unwrap_or_else(|| self.states[state].to_string()),
+                    ),
                 );
             }
         }

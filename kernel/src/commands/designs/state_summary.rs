@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use atrisk_core::curve::IntervalScale;
 
-use super::state_curves::StateFit;
+use super::state_curves::{INITIAL_STATE, StateFit};
 use super::state_readings::{Reading, Readings};
 use crate::commands::rates::positive;
 use crate::diag::{Error, Notice, Result, quoted_listing};
@@ -318,7 +318,10 @@ impl Object for StateSummary {
             .skip(usize::from(!fit.is_grouped()));
         let mut columns: Vec<Column> = leading.map(Column::new).collect();
         for state in fit.state_names().iter() {
-            columns.push(Column::new(&**state));
+            columns.push(Column {
+                subheading: (&**state == INITIAL_STATE).then(|| "no event yet".to_owned()),
+                ..Column::new(&**state)
+            });
             if self.has_limits() {
                 columns.push(Column::new(format!(
                     "{} CI",

@@ -12,7 +12,7 @@ use super::split::{band_ends, band_labels};
 use crate::commands::teaching::notation::{datum, figure, prose};
 use crate::commands::teaching::working::{ROWS, Rows, Working};
 use crate::diag::Result;
-use crate::doc::{Cell, Row, Table, format};
+use crate::doc::{Cell, NumberFormat, Row, Table, format};
 use crate::eval::{Call, Command, Param};
 use crate::value::{Value, names};
 
@@ -148,14 +148,14 @@ struct Worked {
 fn worked(table: &RateTable, cell: usize) -> Worked {
     let parts = table.titles().zip(table.cohort.labels_of(cell));
     let parts: Vec<String> = parts
-        .map(|(title, label)| format!("{title} {label}"))
+        .map(|(title, label)| format!("{title} is {label}"))
         .collect();
     let (events, years) = (table.totals.events[cell], table.years(cell));
     Worked {
         name: if parts.is_empty() {
             "all the follow-up".to_owned()
         } else {
-            parts.join(", ")
+            format!("the cell where {}", parts.join(" and "))
         },
         events,
         years,
@@ -221,7 +221,7 @@ fn intervals(working: &mut Working, table: &RateTable, cells: &[usize], rows: &R
         Row::new(labels.chain([
             Cell::Count(events),
             Cell::number(years),
-            Cell::interval(rate.count.lower, rate.count.upper),
+            Cell::interval(rate.count.lower, rate.count.upper).format(NumberFormat::Decimals(3)),
             Cell::number(rate.estimate),
             Cell::interval(rate.lower, rate.upper),
         ]))
