@@ -13,7 +13,7 @@ use crate::risk_set::{RiskSets, Tie};
 /// About this many operations pass between checks for cancellation.
 const WORK_BETWEEN_CHECKS: usize = 1 << 20;
 
-/// For this few groups, adding zeros costs less than an unpredictable test for them.
+/// This few groups are settled at every event time, which costs less than tracking each one.
 const FEW_GROUPS: usize = 8;
 
 pub(super) struct Sums {
@@ -79,10 +79,35 @@ impl Ledger {
     /// Settles `group` up to now, then changes its number at risk.
     #[inline]
     fn change(&mut self, group: usize, by: f64) {
+        if self.at_risk.len() > FEW_GROUPS {
+            self.settle(group);
+        }
+        self.at_risk[group] += by;
+    }
+
+    /// Takes in one event time.
+    #[inline]
+    fn add(&mut self, factors: Factors) {
+        let groups = self.at_risk.len();
+        if groups > FEW_GROUPS {
+            self.totals.mean += factors.mean;
+            self.totals.spread += factors.spread;
+            return;
+        }
+        for (group, &count) in self.at_risk.iter().enumerate() {
+            self.expected[group] += factors.mean * count;
+            let overlaps = &mut self.overlaps[group * groups..][..group];
+            for (overlap, other) in overlaps.iter_mut().zip(&self.at_risk) {
+                *overlap += factors.spread * count * other;
+            }
+        }
+    }
+
+    fn settle(&mut self, group: usize) {
         let (count, now, since) = (self.at_risk[group], self.totals, self.settled_spread[group]);
         self.expected[group] += count * (now.mean - self.settled_mean[group]);
         let groups = self.at_risk.len();
-        if groups <= FEW_GROUPS || now.spread > since {
+        if count > 0.0 && now.spread > since {
             let overlaps = &mut self.overlaps[group * groups..][..groups];
             let others = self.at_risk.iter().zip(&self.settled_spread);
             for (overlap, (&other, &other_since)) in overlaps.iter_mut().zip(others) {
@@ -96,7 +121,6 @@ impl Ledger {
         }
         self.settled_mean[group] = now.mean;
         self.settled_spread[group] = now.spread;
-        self.at_risk[group] += by;
     }
 
     fn term(&self, stratum: usize, tie: &Tie<'_>, codes: &[u32], weight: f64) -> Term {
@@ -168,9 +192,7 @@ pub(super) fn sweep(
                 if wanted.get(terms.len()) == Some(&event_times) {
                     terms.push(ledger.term(index, &tie, &codes, weight));
                 }
-                let factors = Factors::new(n, d, weight);
-                ledger.totals.mean += factors.mean;
-                ledger.totals.spread += factors.spread;
+                ledger.add(Factors::new(n, d, weight));
                 for &group in &codes[tie.events.clone()] {
                     ledger.observed[group as usize] += weight;
                 }

@@ -44,6 +44,8 @@ proptest! {
     #[test]
     fn the_totals_are_the_sums_of_the_terms(
         rows in prop::collection::vec((0..6_u8, 1..9_u8, any::<bool>(), 0..3_u32, 0..2_u32), 30..60),
+        // Few groups and many are summed in different ways; groups beyond the third are empty.
+        count in prop::sample::select(vec![3, 12]),
     ) {
         let entry: Vec<f64> = rows.iter().map(|row| f64::from(row.0)).collect();
         let exit: Vec<f64> = rows.iter().map(|row| f64::from(row.0 + row.1)).collect();
@@ -54,7 +56,7 @@ proptest! {
             strata: Some(Groups::new(&strata, 2)?),
             weighting: Weighting::TaroneWare,
         };
-        let groups = Groups::new(&codes, 3)?;
+        let groups = Groups::new(&codes, count)?;
         let test = log_rank(&follow_up, groups, &options, &Unwatched)?;
         let terms = log_rank_terms(&follow_up, groups, &options, &Vec::from_iter(0..rows.len()), &Unwatched)?;
         prop_assert_eq!(terms.len(), test.event_times);
@@ -62,7 +64,7 @@ proptest! {
             let expected: f64 = terms.iter().map(|term| term.expected[group]).sum();
             let variance: f64 = terms.iter().map(|term| term.variance[group]).sum();
             prop_assert!((expected - test.expected[group]).abs() < 1e-10);
-            prop_assert!((variance - test.variance[group * 4]).abs() < 1e-10);
+            prop_assert!((variance - test.variance[group * (count + 1)]).abs() < 1e-10);
         }
     }
 }
