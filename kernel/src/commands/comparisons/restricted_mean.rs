@@ -141,8 +141,16 @@ impl RestrictedMeans {
                 ..Row::new(label.into_iter().chain(cells))
             }
         });
+        let overshoots = |mean: &RestrictedMean| {
+            let limits = mean.limits(curves.interval());
+            limits.lower < 0.0 || limits.upper > self.tau
+        };
         let notes = [
             (true, "The mean is the area under the curve."),
+            (
+                self.means.iter().any(overshoots),
+                "A limit lies outside 0 to `tau`, where no mean can be: with so few events the normal approximation is poor.",
+            ),
             (
                 self.is_default_tau,
                 "It stops at the last time that every curve reaches; `tau` chooses another.",

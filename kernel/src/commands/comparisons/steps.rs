@@ -3,7 +3,7 @@
 use atrisk_core::comparison::{Term, Weighting, log_rank_terms};
 
 use super::report::{self, ALPHA};
-use super::samples::weight_phrase;
+use super::samples::{test_name, weight_phrase};
 use super::survdiff::Comparison;
 use crate::commands::curves::MOST_WORKED_GROUPS;
 use crate::commands::teaching::notation::{datum, figure, math, prose};
@@ -42,6 +42,10 @@ fn steps(call: &mut Call) -> Result<Value> {
         },
     )?;
     let mut working = Working::new();
+    working.heading(format!(
+        "{}, in five steps",
+        test_name(comparison.weighting)
+    ));
     hypotheses(&mut working, &comparison);
     statistic(&mut working, &comparison);
 

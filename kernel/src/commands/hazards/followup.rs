@@ -152,9 +152,9 @@ fn followup(call: &mut Call) -> Result<Value> {
     Ok(charts::styled(call, Chart::new(panel).describe(description))?.into())
 }
 
-/// Puts the spells on lines, group by group, and gives each line's label.
+/// Puts the spells on lines, and gives each line's label.
 ///
-/// Lines that can be labelled stay in the data's order; a crowd is sorted, to show its shape.
+/// Lines that can be labelled stay in the data's order; a crowd is sorted by group and time, to show its shape.
 fn assign_lines(frame: &ModelFrame, spells: &mut [Spell], by_entry: bool) -> Vec<String> {
     let names = frame
         .extra("id")
@@ -169,8 +169,8 @@ fn assign_lines(frame: &ModelFrame, spells: &mut [Spell], by_entry: bool) -> Vec
             }
         };
         order.sort_by(|&a, &b| time(a).total_cmp(&time(b)));
+        order.sort_by_key(|&row| spells[row].group);
     }
-    order.sort_by_key(|&row| spells[row].group);
     let mut lines = indexmap::IndexSet::new();
     for row in order {
         spells[row].line = lines.insert_full(names[row].to_string()).0;

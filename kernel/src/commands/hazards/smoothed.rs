@@ -9,7 +9,7 @@ use crate::commands::charts;
 use crate::commands::curves::chart::{MOST_BANDS, MOST_CURVES, bands_behind};
 use crate::commands::curves::{Curves, Member, Source, numbers_or_na};
 use crate::diag::{Notice, Result, listing};
-use crate::doc::format::number;
+use crate::doc::format::{exact, number};
 use crate::doc::{Axis, Cell, Chart, Document, Layer, Panel, Row, Table, Text};
 use crate::eval::{Call, Command, Param};
 use crate::value::{Frame, Numbers, Object, Value, ensure_room};
@@ -80,13 +80,14 @@ fn hazard(call: &mut Call) -> Result<Value> {
 
 /// The chart of the smoothed hazards of `curves`, at the call's `bandwidth` if it has one.
 pub fn smoothed_chart(call: &mut Call, curves: &Curves, with_bands: bool) -> Result<Chart> {
-    Ok(Hazards::estimate(call, Rc::new(curves.clone()), None)?.drawing(with_bands))
+    let window = charts::limits(call, "xlim")?;
+    Ok(Hazards::estimate(call, Rc::new(curves.clone()), None)?.drawing(with_bands, window))
 }
 
 fn plot(call: &mut Call) -> Result<Value> {
     let chart = call
         .object::<Hazards>("x", "a smoothed hazard")?
-        .drawing(call.get("conf.int")?);
+        .drawing(call.get("conf.int")?, charts::limits(call, "xlim")?);
     charts::plot(call, chart)
 }
 
@@ -192,6 +193,11 @@ impl Hazards {
         })
     }
 
+    /// A bandwidth that was typed is shown as typed.
+    fn bandwidth_text(&self) -> String {
+        std::cmp::min_by_key(exact(self.bandwidth), number(self.bandwidth), String::len)
+    }
+
     fn estimates(&self) -> &[Vec<SmoothedHazard>] {
         self.chosen.as_ref().unwrap_or(&self.drawn)
     }
@@ -227,10 +233,18 @@ impl Hazards {
         layers
     }
 
-    fn drawing(&self, with_bands: bool) -> Chart {
+    /// `window` is the stretch of time in view, if not all of it.
+    fn drawing(&self, with_bands: bool, window: Option<[f64; 2]>) -> Chart {
         let with_bands = with_bands && self.drawn.len() <= MOST_BANDS;
+        let in_view =
+            |at: &&SmoothedHazard| window.is_none_or(|[from, to]| (from..=to).contains(&at.time));
         let highest = |part: fn(&SmoothedHazard) -> f64| {
-            self.drawn.iter().flatten().map(part).fold(0.0, f64::max)
+            self.drawn
+                .iter()
+                .flatten()
+                .filter(in_view)
+                .map(part)
+                .fold(0.0, f64::max)
         };
         let mut y = Axis::linear("Hazard").starting_at(0.0);
         let top = highest(|at| at.limits.upper).min(HEADROOM * highest(|at| at.hazard));
@@ -241,10 +255,10 @@ impl Hazards {
             .iter()
             .filter_map(|estimates| Some(estimates.first()?.time))
             .reduce(f64::min);
-        let mut panel = Panel::new(x, y).subtitle(format!("Bandwidth {}", number(self.bandwidth)));
+        let mut panel = Panel::new(x, y).subtitle(format!("Bandwidth {}", self.bandwidth_text()));
         panel.layers = self.layers(with_bands);
         bands_behind(&mut panel);
-        let (bandwidth, peak) = (number(self.bandwidth), number(highest(|at| at.hazard)));
+        let (bandwidth, peak) = (self.bandwidth_text(), number(highest(|at| at.hazard)));
         Chart::new(panel).describe(format!(
             "Hazard against time, smoothed with bandwidth {bandwidth}; it is at most {peak}."
         ))
@@ -306,7 +320,7 @@ impl Hazards {
                 });
             is_whole &= hidden == 0;
         }
-        let bandwidth = number(self.bandwidth);
+        let bandwidth = self.bandwidth_text();
         table = table.footnote(format!("Events for each unit of time at risk. Epanechnikov kernel with bandwidth {bandwidth}, corrected at the ends."));
         table.footnotes.extend((!is_whole).then(|| {
             Text::with_code_spans(
@@ -366,7 +380,7 @@ impl Object for Hazards {
     }
 
     fn chart(&self) -> Result<Option<Chart>> {
-        Ok((self.drawn.len() <= MOST_CURVES).then(|| self.drawing(true)))
+        Ok((self.drawn.len() <= MOST_CURVES).then(|| self.drawing(true, None)))
     }
 
     fn notices(&self) -> &[Notice] {

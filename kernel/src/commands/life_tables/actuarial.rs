@@ -136,6 +136,16 @@ impl LifeTable {
             .extend(self.footnotes.iter().map(Text::from));
         self.filled(table, |line| {
             let counts = [line.entering, line.events, line.censored, line.at_risk].map(Cell::Count);
+            if line.end.is_infinite() {
+                return vec![
+                    Cell::Count(line.entering),
+                    Cell::Count(line.events),
+                    Cell::Count(line.censored),
+                    Cell::Empty,
+                    Cell::Empty,
+                    Cell::missing("open interval"),
+                ];
+            }
             let estimates = [
                 (line.failure, 3),
                 (line.survival, 3),
@@ -158,7 +168,10 @@ impl LifeTable {
 
     fn hazard_table(&self) -> Table {
         let headings = ["Interval", "Hazard", "Std. error", "Density", "Std. error"];
-        let table = Table::new("Hazard and density, at each interval's midpoint", headings);
+        let mut table = Table::new("Hazard and density, at each interval's midpoint", headings);
+        if self.lines().any(|line| line.hazard_error == 0.0) {
+            table = table.footnote("Where nobody or everybody at risk has the event, the hazard's standard error is 0. That means too few data, not certainty.");
+        }
         self.filled(table, |line| match line.hazard.is_nan() {
             true if line.end.is_infinite() => vec![Cell::missing("open interval")],
             true => vec![Cell::missing("nobody at risk")],

@@ -3,6 +3,8 @@
 use crate::doc::format::NumberFormat;
 use crate::doc::{Formula, Text};
 
+const SUBSCRIPT_DIGITS: &str = "₀₁₂₃₄₅₆₇₈₉";
+
 const SYMBOLS: &[(&str, &str)] = &[
     ("times", "×"),
     ("cdot", "·"),
@@ -116,7 +118,14 @@ fn next_piece(rest: &mut &str) -> String {
         '_' => match next_piece(rest).as_str() {
             "j" => "ⱼ".to_owned(),
             "i" => "ᵢ".to_owned(),
-            index => format!("_{}", bracketed(index)),
+            index => match index
+                .parse::<usize>()
+                .ok()
+                .and_then(|digit| SUBSCRIPT_DIGITS.chars().nth(digit))
+            {
+                Some(digit) => digit.to_string(),
+                None => format!("_{}", bracketed(index)),
+            },
         },
         other => other.to_string(),
     }

@@ -6,7 +6,7 @@ use super::{ROBUST_ERRORS, before, counts_row, counts_table, estimate, worked_li
 use crate::commands::curves::{Curves, Member};
 use crate::commands::teaching::notation::{datum, figure, math, prose};
 use crate::commands::teaching::working::{Rows, Working};
-use crate::doc::format::{exact, number, percent};
+use crate::doc::format::{exact, exponent, number, percent};
 use crate::doc::{Cell, Column, NumberFormat, Table};
 
 pub fn work(working: &mut Working, curves: &Curves, rows: &Rows) {
@@ -29,12 +29,12 @@ pub fn work(working: &mut Working, curves: &Curves, rows: &Rows) {
         if let Some(label) = &member.label {
             working.heading(label);
         }
-        let worked = worked_lines(curve, &rows);
-        for &line in &worked {
+        for line in worked_lines(curve, &rows) {
             product_step(working, curves, curve, line);
         }
         working.add(product_table(curves, curve, &rows));
-        if let Some(&line) = worked.iter().rfind(|&&line| curve.survival[line] > 0.0)
+        let has_interval = |&&line: &&usize| curve.events[line] > 0.0 && curve.survival[line] > 0.0;
+        if let Some(&line) = rows.shown().iter().rfind(has_interval)
             && curves.has_limits()
         {
             limits_step(working, curve, line);
@@ -92,6 +92,14 @@ fn product_table(curves: &Curves, curve: &Curve, rows: &Rows) -> Table {
         .filter(|(_, shown)| *shown)
         .map(|(column, _)| column);
     let mut table = counts_table("The product, time by time", columns.collect());
+    // Greenwood's terms are tiny in a large sample, so the smallest sets the decimals.
+    let terms = rows
+        .shown()
+        .iter()
+        .map(|&line| Increment::new(curve.at_risk[line], curve.events[line]).greenwood);
+    let smallest = terms.filter(|&term| term > 0.0).fold(1.0, f64::min);
+    let decimals = (2 - exponent(smallest, 3)).clamp(4, 15) as u8;
+    let term = |value: f64| estimate(value).format(NumberFormat::Decimals(decimals));
     rows.fill(&mut table, |line| {
         let step = Increment::new(curve.at_risk[line], curve.events[line]);
         let error = curve
@@ -225,9 +233,4 @@ fn median_sentence(curves: &Curves, member: &Member) -> String {
         "{reading} the median survival time is {}.{limits}",
         exact(time)
     )
-}
-
-/// A term of a variance, which is tiny in a large sample.
-fn term(value: f64) -> Cell {
-    estimate(value).format(NumberFormat::Significant(4))
 }
