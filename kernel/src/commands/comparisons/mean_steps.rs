@@ -3,7 +3,7 @@
 use atrisk_core::curve::Rectangle;
 
 use super::restricted_mean::RestrictedMeans;
-use crate::commands::curves::MOST_WORKED_GROUPS;
+use crate::commands::curves::check_few_enough;
 use crate::commands::teaching::notation::{datum, figure, math, prose};
 use crate::commands::teaching::working::{ROWS, Rows, Working};
 use crate::diag::Result;
@@ -21,15 +21,7 @@ pub const COMMANDS: &[Command] = &[Command::new("steps", steps)
 fn steps(call: &mut Call) -> Result<Value> {
     let result = call.object::<RestrictedMeans>("x", "restricted means from rmst()")?;
     let (curves, tau) = (&result.curves, result.tau);
-    if curves.members.len() > MOST_WORKED_GROUPS {
-        let message = format!(
-            "there are {} curves, too many to work through at once",
-            curves.members.len()
-        );
-        return Err(call
-            .error("x", message)
-            .hint("pick some, as in steps(rmst(fit[1:2]))"));
-    }
+    check_few_enough(call, curves, "steps(rmst(fit[1:2]))")?;
     let has_errors = curves.is_from_independent_counts();
     let rectangles: Vec<Vec<Rectangle>> = curves
         .members

@@ -14,7 +14,7 @@ mod tidy;
 
 pub use fit::{CONF_INT, CONF_TYPE, Request, interval_argument};
 pub use fitted::{Curves, Member, Source, numbers_or_na};
-pub use steps::MOST_WORKED_GROUPS;
+pub use steps::{MOST_WORKED_GROUPS, check_few_enough};
 
 use crate::eval::Topic;
 

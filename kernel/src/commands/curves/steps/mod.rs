@@ -45,15 +45,7 @@ fn steps(call: &mut Call) -> Result<Value> {
             )
             .hint("for a model's curves, use steps() on the model"));
     };
-    if curves.members.len() > MOST_WORKED_GROUPS {
-        let message = format!(
-            "there are {} curves, too many to work through at once",
-            curves.members.len()
-        );
-        return Err(call
-            .error("x", message)
-            .hint("pick some, as in steps(fit[1])"));
-    }
+    check_few_enough(call, &curves, "steps(fit[1])")?;
     let is_product = survival == SurvivalEstimator::ProductLimit;
     let usual = if is_product && !curves.recurrent {
         "kaplan-meier"
@@ -79,6 +71,18 @@ fn steps(call: &mut Call) -> Result<Value> {
         _ => kaplan_meier::work(&mut working, &curves, &rows),
     }
     Ok(working.into())
+}
+
+/// Refuses to work through too many curves. `example` is a call that picks some.
+pub fn check_few_enough(call: &Call, curves: &Curves, example: &str) -> Result<()> {
+    let count = curves.members.len();
+    if count <= MOST_WORKED_GROUPS {
+        return Ok(());
+    }
+    let message = format!("there are {count} curves, too many to work through at once");
+    Err(call
+        .error("x", message)
+        .hint(format!("pick some, as in {example}")))
 }
 
 /// The first few of the lines shown that have an event.
