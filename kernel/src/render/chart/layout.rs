@@ -16,6 +16,8 @@ use crate::render::font::Font;
 pub const TITLE_FONT: Font = Font::bold(15.0);
 pub const TITLE_MARGIN: f64 = 8.0;
 
+/// The extension can find room for this many in a narrower frame.
+const FEW_CALLOUTS: usize = 2;
 const USUAL_WIDTH: f64 = 720.0;
 const NARROWEST_FRAME: f64 = 140.0;
 const SMALLEST_FRAME: f64 = 30.0;
@@ -247,7 +249,7 @@ impl<'a> Figure<'a> {
             needed.max(ticks).max(220.0)
         };
         match self.plots.as_slice() {
-            [plot] if plot.callouts.is_empty() && !plot.panel.equal_scales => {
+            [plot] if plot.callouts.len() <= FEW_CALLOUTS && !plot.panel.equal_scales => {
                 (self.width - plot.frame.width + frame(plot)).min(self.width)
             }
             _ if self.plots.iter().all(|plot| plot.callouts.is_empty()) => 0.9 * self.width,

@@ -42,15 +42,18 @@ pub fn logarithmic(low: f64, high: f64, count: f64) -> Vec<Tick> {
         values.filter(|at| (low..=high).contains(at)).collect()
     };
     let mut values = within(&[1.0, 2.0, 5.0], 1);
-    if values.len() < 3 {
+    if values.len() < 4 {
         values = within(&[1.0, 1.5, 2.0, 3.0, 5.0, 7.0], 1);
     }
     if values.len() < 3 {
         return linear(low, high, round_step(high - low, count.min(5.0)));
     }
     if values.len() as f64 > count + 3.0 {
-        let decades = powers.clone().count() as f64;
-        values = within(&[1.0], (decades / (count + 2.0)).ceil() as usize);
+        values = within(&[1.0, 3.0], 1);
+        if values.len() as f64 > count + 2.0 {
+            let decades = powers.clone().count() as f64;
+            values = within(&[1.0], (decades / (count + 2.0)).ceil() as usize);
+        }
     }
     let label = |at: f64| match (1e-4..1e6).contains(&at) {
         true => format::exact(at),
@@ -119,6 +122,14 @@ mod tests {
 
     #[test]
     fn log_ticks_thin_out_as_the_range_grows() {
+        assert_eq!(
+            labels(logarithmic(0.55, 5.5, 4.0)),
+            ["0.7", "1", "1.5", "2", "3", "5"]
+        );
+        assert_eq!(
+            labels(logarithmic(0.25, 150.0, 4.0)),
+            ["0.3", "1", "3", "10", "30", "100"]
+        );
         assert_eq!(labels(logarithmic(0.4, 6.0, 6.0)), ["0.5", "1", "2", "5"]);
         assert_eq!(
             labels(logarithmic(0.9, 2e4, 6.0)),

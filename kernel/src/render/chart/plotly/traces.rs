@@ -60,7 +60,9 @@ fn drawing(plot: &Plot, drawing: &Drawing, names: &Names) -> Value {
         Shape::Words(words, anchor) => lettered(trace, words, *anchor, pen),
     };
     let trace = match &drawing.hover {
-        Some(hover) => trace.hover_template(template(hover, drawing.group.as_deref())),
+        Some(hover) => trace
+            .hover_template(template(hover, drawing.group.as_deref()))
+            .custom_data(hover_texts(hover)),
         None => trace.hover_info(HoverInfo::Skip),
     };
     let role = match drawing.role {
@@ -78,9 +80,7 @@ fn drawing(plot: &Plot, drawing: &Drawing, names: &Names) -> Value {
         drawing.group.as_ref(),
         is_stroked.then_some(pen),
     );
-    if let Some(hover) = &drawing.hover {
-        let escaped = |row: &Vec<String>| row.iter().map(|value| escape(value)).collect::<Value>();
-        trace["customdata"] = hover.values.iter().map(escaped).collect();
+    if drawing.hover.is_some() {
         trace["hoverlabel"] = json!({"bordercolor": Paint::solid(pen.paint.colour).css()});
     }
     trace
@@ -106,18 +106,37 @@ fn lettered(trace: Trace, words: &[String], anchor: Anchor, pen: Pen) -> Trace {
         .clip_on_axis(false)
 }
 
+fn lead_in(label: &str) -> String {
+    match label {
+        "" => String::new(),
+        label => format!("{}: ", escape(label)),
+    }
+}
+
+/// What every point's hover starts with: the group and the first label.
 fn template(hover: &Hover, group: Option<&str>) -> String {
-    let heading = group.map(|group| format!("<b>{}</b>", escape(group)));
-    let fields = hover
+    let heading = group
+        .map(|group| format!("<b>{}</b><br>", escape(group)))
+        .unwrap_or_default();
+    let first = lead_in(hover.labels.first().map_or("", String::as_str));
+    format!("{heading}{first}%{{customdata}}<extra></extra>")
+}
+
+/// The rest of each point's hover, as one text, since a notebook spends a line on every value.
+fn hover_texts(hover: &Hover) -> Vec<String> {
+    let later = hover
         .labels
         .iter()
-        .enumerate()
-        .map(|(index, label)| match label.as_str() {
-            "" => format!("%{{customdata[{index}]}}"),
-            label => format!("{}: %{{customdata[{index}]}}", escape(label)),
-        });
-    let lines: Vec<String> = heading.into_iter().chain(fields).collect();
-    lines.join("<br>") + "<extra></extra>"
+        .skip(1)
+        .map(|label| format!("<br>{}", lead_in(label)));
+    let lead_ins: Vec<String> = std::iter::once(String::new()).chain(later).collect();
+    let texts = hover.values.iter().map(|values| {
+        let fields = lead_ins.iter().zip(values);
+        fields
+            .flat_map(|(lead_in, value)| [lead_in.clone(), escape(value)])
+            .collect()
+    });
+    texts.collect()
 }
 
 fn line(pen: Pen) -> Line {
