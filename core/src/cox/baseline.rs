@@ -79,7 +79,7 @@ pub struct Baseline<'a> {
     variance: RangeSums,
     mean_hazards: Vec<RangeSums>,
     /// −ln of the chance of outlasting each event time, for the product limit.
-    product_steps: Option<RangeSums>,
+    product_steps: Option<Vec<f64>>,
     tables: Vec<RiskTable>,
 }
 
@@ -97,18 +97,21 @@ impl CoxFit {
             progress,
         )?;
         let timeline = &self.sample.timeline;
-        let steps = |step: &dyn Fn(usize) -> f64| {
-            RangeSums::new((0..timeline.times.len()).map(step).collect(), timeline)
-        };
+        let indices = || 0..timeline.times.len();
+        let variance =
+            indices().map(|index| sums.tie_sums(index).squared[0] / sums.total(index).powi(2));
+        let product_steps = options.product_limit.then(|| {
+            indices()
+                .map(|index| product_step(&sums, index, progress))
+                .collect()
+        });
         Ok(Baseline {
             fit: self,
             options,
             hazard: sums.hazard(None).passing,
-            variance: steps(&|index| sums.tie_sums(index).squared[0] / sums.total(index).powi(2)),
+            variance: RangeSums::new(variance.collect(), timeline),
             mean_hazards: sums.mean_hazards(progress)?,
-            product_steps: options
-                .product_limit
-                .then(|| steps(&|index| product_step(&sums, index))),
+            product_steps: product_steps.transpose()?,
             tables: self
                 .sample
                 .sets
@@ -120,7 +123,11 @@ impl CoxFit {
 }
 
 /// −ln α, where α solves Σ w r / (1 − αʳ) = S₀ over the time's events.
-fn product_step(sums: &RiskSums<'_>, index: usize) -> f64 {
+fn product_step(
+    sums: &RiskSums<'_>,
+    index: usize,
+    progress: &dyn Progress,
+) -> Result<f64, Cancelled> {
     let events = sums.data.timeline.times[index].events();
     let (total, share) = (
         sums.total(index),
@@ -128,7 +135,7 @@ fn product_step(sums: &RiskSums<'_>, index: usize) -> f64 {
     );
     let score = |position: usize| sums.risk[position] / sums.data.weight(position);
     if share >= 1.0 - 1e-12 {
-        return f64::INFINITY;
+        return Ok(f64::INFINITY);
     }
     // With equal scores r the root is −ln(1 − share)/r, so the extreme scores enclose it.
     let bounds = events
@@ -138,6 +145,7 @@ fn product_step(sums: &RiskSums<'_>, index: usize) -> f64 {
         (low.min(bound), high.max(bound))
     });
     for _ in 0..if low < high { BISECTIONS } else { 0 } {
+        progress.check()?;
         let middle = (low * high).sqrt();
         let term = |position| sums.risk[position] / -(-middle * score(position)).exp_m1();
         if events.clone().map(term).sum::<f64>() > total {
@@ -146,7 +154,7 @@ fn product_step(sums: &RiskSums<'_>, index: usize) -> f64 {
             high = middle
         }
     }
-    low
+    Ok(low)
 }
 
 /// What a subject has gathered so far.
@@ -283,10 +291,7 @@ impl Baseline<'_> {
         gathered.hazard += risk * hazard;
         gathered.variance += risk * risk * self.variance.over(run.clone());
         if let Some(steps) = &self.product_steps {
-            gathered.product += run
-                .clone()
-                .map(|index| risk * steps.value(index))
-                .sum::<f64>();
+            gathered.product += risk * steps[run.clone()].iter().sum::<f64>();
         }
         let scaling = sample.x.scaling();
         for (j, slope) in gathered.slope.iter_mut().enumerate() {

@@ -78,9 +78,7 @@ impl RiskSums<'_> {
         for (index, time) in timeline.times.iter().enumerate() {
             means.move_to(self, index);
             for position in time.leavers() {
-                if position.is_multiple_of(BLOCK) {
-                    progress.check()?;
-                }
+                progress.check()?;
                 let first = timeline.span(position, index).start;
                 if first > index {
                     continue;

@@ -1,9 +1,9 @@
 //! From data to a fitted model.
 
-use super::penalised;
 use super::sample::Sample;
 use super::sums::{RiskSums, add_scaled};
 use super::{ConcordanceOptions, CoxError, CoxFit, CoxOptions, concordance};
+use super::{monotone, penalised};
 use crate::follow_up::{FollowUp, Groups, check_length};
 use crate::newton::{self, Iteration, Maximum, Symmetric};
 use crate::progress::{Cancelled, Progress};
@@ -43,7 +43,12 @@ pub fn fit(
         ..newton::Options::default()
     };
     let (maximum, penalised) = if options.smooths.is_empty() && options.frailty.is_none() {
-        (maximise(&sample, &start, &search, progress)?, None)
+        let mut maximum = maximise(&sample, &start, &search, progress)?;
+        let unexplained = !maximum.converged && maximum.drift.iter().all(|&drift| drift == 0.0);
+        if unexplained && options.max_iterations > 1 {
+            maximum.drift = monotone::drift(&sample, &maximum, progress)?;
+        }
+        (maximum, None)
     } else {
         let (maximum, penalised) =
             penalised::maximise(&mut sample, &start, search, options, progress)?;

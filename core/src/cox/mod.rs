@@ -30,6 +30,7 @@ mod expansion;
 mod fitter;
 mod frailty;
 mod likelihood;
+mod monotone;
 mod penalised;
 mod proportionality;
 mod range_sums;

@@ -7,8 +7,8 @@ use super::sums::{RiskSums, add_scaled};
 use super::{CoxError, CoxFit};
 use crate::curve::kaplan_meier;
 use crate::follow_up::{FollowUp, check_length};
-use crate::newton::{QuadraticTest, Symmetric};
-use crate::progress::Progress;
+use crate::newton::{QuadraticTest, Symmetric, dot};
+use crate::progress::{Cancelled, Progress};
 
 /// The scale g(t) on which a coefficient might change with time.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -137,7 +137,8 @@ impl CoxFit {
             progress.check().map(|()| test)
         };
         let schoenfeld = self.schoenfeld_of(&sums, progress)?;
-        let (residuals, variance) = self.scaled_by_term(terms, &schoenfeld, &constant, &sums);
+        let (residuals, variance) =
+            self.scaled_by_term(terms, &schoenfeld, &constant, &sums, progress)?;
         Ok(Proportionality {
             tests: terms
                 .iter()
@@ -191,7 +192,8 @@ impl CoxFit {
         schoenfeld: &Schoenfeld,
         information: &Symmetric,
         sums: &RiskSums<'_>,
-    ) -> (Vec<Vec<f64>>, Symmetric) {
+        progress: &dyn Progress,
+    ) -> Result<(Vec<Vec<f64>>, Symmetric), Cancelled> {
         let scales = &self.sample.x.scaling().scales;
         let loading = |columns: &[usize], j: usize| {
             if columns.len() == 1 {
@@ -223,7 +225,7 @@ impl CoxFit {
                 .iter()
                 .filter(|stratum| stratum.varies[a] && stratum.varies[b]);
             let events: usize = shared.map(|stratum| stratum.events.len()).sum();
-            crate::newton::dot(&directions[a], &pulled[b]) / events.max(1) as f64
+            dot(&directions[a], &pulled[b]) / events.max(1) as f64
         });
         for stratum in &strata {
             let varying: Vec<usize> = (0..terms.len())
@@ -231,6 +233,7 @@ impl CoxFit {
                 .collect();
             let inverse = average.select(&varying).generalised_inverse();
             for event in stratum.events.clone() {
+                progress.check()?;
                 let plain: Vec<f64> = varying.iter().map(|&term| residuals[term][event]).collect();
                 residuals
                     .iter_mut()
@@ -245,7 +248,7 @@ impl CoxFit {
                 }
             }
         }
-        (residuals, average.generalised_inverse())
+        Ok((residuals, average.generalised_inverse()))
     }
 }
 

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::Ties;
 use super::range_sums::{TOLERATED_LOSS, for_each_covering_node};
 use super::ties::TieSums;
-use super::timeline::{Chunk, Timeline, blocks, pieces};
+use super::timeline::{Chunk, NO_TIME, Timeline, blocks, pieces};
 use crate::progress::{Cancelled, Progress};
 use crate::regression::{BLOCK, Covariates, exp_in_place, vectorised};
 
@@ -144,17 +144,23 @@ impl<'a> RiskSums<'a> {
     #[inline(always)]
     fn withdraw_entrants(&mut self, progress: &dyn Progress) -> Result<(), Cancelled> {
         let (Sorted { timeline, x, .. }, stride) = (self.data, self.stride());
-        for chunk in &timeline.chunks {
+        for block in blocks(0..timeline.last_before_entry.len()) {
             progress.check()?;
-            for index in chunk.times.clone() {
-                let time = &timeline.times[index];
-                for position in time.leavers() {
-                    let span = timeline.span(position, index);
-                    if span.start > time.stratum_start() && !span.is_empty() {
-                        let line = &mut self.totals[(span.start - 1) * stride..][..stride];
-                        add_row(line, -self.risk[position], x.row(position));
-                    }
-                }
+            let targets = block.clone().zip(&timeline.last_before_entry[block]);
+            let targets = targets
+                .filter(|(_, index)| **index != NO_TIME)
+                .map(|(position, &index)| (position, index as usize * stride));
+            // Loads in a tight loop overlap, so the lines reach the cache far sooner than one by one.
+            let ends = |(_, start): (usize, usize)| {
+                self.totals[start].to_bits() ^ self.totals[start + stride - 1].to_bits()
+            };
+            std::hint::black_box(targets.clone().map(ends).fold(0, |all, bits| all ^ bits));
+            for (position, start) in targets {
+                add_row(
+                    &mut self.totals[start..start + stride],
+                    -self.risk[position],
+                    x.row(position),
+                );
             }
         }
         Ok(())

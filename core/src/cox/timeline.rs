@@ -8,6 +8,9 @@ use crate::risk_set::RiskSets;
 /// The fewest rows worth a task of their own.
 const CHUNK_ROWS: usize = 8192;
 
+/// The index of no event time.
+pub(super) const NO_TIME: u32 = u32::MAX;
+
 /// A time at which a stratum has events.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct EventTime {
@@ -52,6 +55,9 @@ pub(super) struct Timeline {
     pub chunks: Vec<Chunk>,
     /// By position, the first event time after entry; empty without late entry.
     first_at_risk: Vec<u32>,
+    /// By position, the stratum's last event time before entry, or [`NO_TIME`] if there is none
+    /// or the row is never at risk; empty without late entry.
+    pub last_before_entry: Vec<u32>,
 }
 
 impl Timeline {
@@ -83,11 +89,21 @@ impl Timeline {
             strata.push(stratum_start..times.len());
         }
         let chunks = cut_into_chunks(&times, rows, CHUNK_ROWS.max(8 * width));
+        let mut last_before_entry = vec![NO_TIME; first_at_risk.len()];
+        for (time, index) in times.iter().zip(0..).filter(|_| sets.has_late_entry()) {
+            for position in time.leavers() {
+                let first = first_at_risk[position];
+                if first > time.stratum_start && first <= index {
+                    last_before_entry[position] = first - 1;
+                }
+            }
+        }
         Self {
             times,
             strata,
             chunks,
             first_at_risk,
+            last_before_entry,
         }
     }
 

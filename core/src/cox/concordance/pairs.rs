@@ -5,8 +5,8 @@ use super::{Concordance, ConcordanceOptions, TimeWeight};
 use crate::progress::{Cancelled, Progress};
 use crate::risk_set::{RiskSets, Stratum, sort};
 
-/// Positions handled between two looks at the cancellation flag.
-const CHECK_EVERY: usize = 1 << 15;
+/// Rows whose leaves are fetched together, between two looks at the cancellation flag.
+const BATCH: usize = 128;
 
 /// The weight of the rows with which one row can be compared.
 ///
@@ -71,18 +71,23 @@ impl<'a> Pairs<'a> {
     }
 
     #[inline(always)]
-    fn add(&self, tree: &mut RankTree, position: usize, factor: f64) -> Result<(), Cancelled> {
+    fn add(&self, tree: &mut RankTree, position: usize, factor: f64) {
         tree.add(self.ranks[position], factor * self.weight(position));
-        self.check(position)
     }
 
+    /// Each time that `count` passes a whole batch, fetches the leaves of the `upcoming` positions.
     #[inline(always)]
-    fn check(&self, position: usize) -> Result<(), Cancelled> {
-        if position.is_multiple_of(CHECK_EVERY) {
-            self.progress.check()
-        } else {
-            Ok(())
+    fn look_ahead(
+        &self,
+        tree: &RankTree,
+        count: usize,
+        upcoming: impl Iterator<Item = usize>,
+    ) -> Result<(), Cancelled> {
+        if count.is_multiple_of(BATCH) {
+            tree.fetch(upcoming.take(BATCH).map(|position| self.ranks[position]));
+            self.progress.check()?;
         }
+        Ok(())
     }
 
     /// Compares each event with the rows that outlast it, going back in time.
@@ -91,41 +96,50 @@ impl<'a> Pairs<'a> {
         let mut by_stratum = Vec::with_capacity(self.rank_counts.len());
         let mut partners = vec![[0.0; 2]; self.ranks.len()];
         let mut at_risk = RankTree::default();
-        let mut tied_weight = Vec::new();
+        let mut level_before = Vec::new();
         for (stratum, &rank_count) in self.sets.strata().zip(&self.rank_counts) {
             let mut counts = Concordance::default();
+            let mut entrants = stratum
+                .entry_order()
+                .iter()
+                .rev()
+                .map(|&position| position as usize);
             at_risk.reset(rank_count as usize);
             for tie in stratum.ties().rev() {
                 let factor = self.factors[tie.index];
-                for position in tie.censored.clone() {
-                    self.add(&mut at_risk, position, 1.0)?;
+                for position in tie.censored.clone().rev() {
+                    self.look_ahead(&at_risk, position, (0..position).rev())?;
+                    self.add(&mut at_risk, position, 1.0);
                 }
-                tied_weight.clear();
-                for position in tie.events.clone() {
+                level_before.clear();
+                for position in tie.events.clone().rev() {
+                    self.look_ahead(&at_risk, position, (0..position).rev())?;
                     let split = at_risk.split(self.ranks[position]);
-                    let weight = self.weight(position);
-                    counts.concordant += factor * weight * split.below;
-                    counts.discordant += factor * weight * split.above;
-                    counts.tied_score += factor * weight * split.level;
+                    let weight = factor * self.weight(position);
+                    counts.concordant += weight * split.below;
+                    counts.discordant += weight * split.above;
+                    counts.tied_score += weight * split.level;
                     partners[position][NET] = factor * (split.below - split.above);
                     partners[position][ALL] = factor * (split.below + split.level + split.above);
-                    tied_weight.push(split.level);
-                    self.check(position)?;
+                    level_before.push(split.level);
                 }
                 // What an event's own rank has gained since then is the weight tied with it.
-                let mut earlier_events = 0.0;
-                for (position, before) in tie.events.clone().zip(&tied_weight) {
+                let mut added = 0.0;
+                for (position, before) in tie.events.clone().rev().zip(&level_before) {
+                    self.look_ahead(&at_risk, position, (tie.events.start..position).rev())?;
                     let weight = self.weight(position);
-                    if earlier_events > 0.0 {
+                    if added > 0.0 {
                         let same_score = at_risk.split(self.ranks[position]).level - before;
                         counts.tied_both += factor * weight * same_score;
-                        counts.tied_time += factor * weight * (earlier_events - same_score);
+                        counts.tied_time += factor * weight * (added - same_score);
                     }
-                    earlier_events += weight;
-                    self.add(&mut at_risk, position, 1.0)?;
+                    added += weight;
+                    self.add(&mut at_risk, position, 1.0);
                 }
-                for &position in tie.entered {
-                    self.add(&mut at_risk, position as usize, -1.0)?;
+                for &position in tie.entered.iter().rev() {
+                    entrants.next();
+                    self.look_ahead(&at_risk, entrants.len(), entrants.clone())?;
+                    self.add(&mut at_risk, position as usize, -1.0);
                 }
             }
             by_stratum.push(counts);
@@ -136,53 +150,52 @@ impl<'a> Pairs<'a> {
     /// Compares each row with the events that it outlasts, going forward in time.
     #[inline(always)]
     pub fn sweep_as_later(&self) -> Result<Vec<Partners>, Cancelled> {
-        let mut partners = vec![[0.0; 2]; self.ranks.len()];
+        let rows = self.ranks.len();
+        let mut partners = vec![[0.0; 2]; rows];
+        let mut before_entry = Vec::new();
         let mut events = RankTree::default();
         for (stratum, &rank_count) in self.sets.strata().zip(&self.rank_counts) {
+            let mut entrants = stratum
+                .entry_order()
+                .iter()
+                .map(|&position| position as usize);
+            before_entry.clear();
+            before_entry.reserve(entrants.len());
             events.reset(rank_count as usize);
             for tie in stratum.ties() {
-                for position in tie.entered.iter().map(|&position| position as usize) {
-                    let [net, all] = self.outlasted(&events, position)?;
-                    partners[position] = [-net, -all];
+                for &position in tie.entered {
+                    entrants.next();
+                    self.look_ahead(&events, entrants.len(), entrants.clone())?;
+                    before_entry.push(self.outlasted(&events, position as usize));
                 }
                 for position in tie.events.clone() {
-                    self.leave(&events, position, &mut partners[position])?;
+                    self.look_ahead(&events, position, position + 1..rows)?;
+                    partners[position] = self.outlasted(&events, position);
                 }
                 for position in tie.events.clone() {
-                    self.add(&mut events, position, self.factors[tie.index])?;
+                    self.look_ahead(&events, position, position + 1..tie.events.end)?;
+                    self.add(&mut events, position, self.factors[tie.index]);
                 }
                 for position in tie.censored.clone() {
-                    self.leave(&events, position, &mut partners[position])?;
+                    self.look_ahead(&events, position, position + 1..rows)?;
+                    partners[position] = self.outlasted(&events, position);
                 }
+            }
+            for (&position, before) in stratum.entry_order().iter().zip(&before_entry) {
+                partners[position as usize][NET] -= before[NET];
+                partners[position as usize][ALL] -= before[ALL];
             }
         }
         Ok(partners)
     }
 
     #[inline(always)]
-    fn outlasted(&self, events: &RankTree, position: usize) -> Result<Partners, Cancelled> {
-        self.check(position)?;
+    fn outlasted(&self, events: &RankTree, position: usize) -> Partners {
         let split = events.split(self.ranks[position]);
-        Ok([
+        [
             split.above - split.below,
             split.above + split.level + split.below,
-        ])
-    }
-
-    #[inline(always)]
-    fn leave(
-        &self,
-        events: &RankTree,
-        position: usize,
-        partners: &mut Partners,
-    ) -> Result<(), Cancelled> {
-        let [net, all] = self.outlasted(events, position)?;
-        *partners = if self.sets.has_late_entry() {
-            [partners[NET] + net, partners[ALL] + all]
-        } else {
-            [net, all]
-        };
-        Ok(())
+        ]
     }
 }
 

@@ -109,6 +109,12 @@ fn survfit(call: &mut Call) -> Result<Value> {
     curves
         .footnotes
         .push("The counts are those of the data that the model was fitted to.".to_owned());
+    curves.footnotes.extend(
+        model
+            .penalties
+            .has_frailty()
+            .then(|| "The frailty is taken to be 1.".to_owned()),
+    );
     curves.notices = call.notices();
     curves.time_label = model.response.time_label();
     curves.response_type = model.response.surv.type_name();

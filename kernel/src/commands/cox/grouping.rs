@@ -7,7 +7,7 @@ use crate::commands::response::Grouping;
 use crate::diag::{Error, Notice, Result, quoted_listing};
 use crate::eval::Call;
 use crate::model::{ModelFrame, Role};
-use crate::value::{Groups, Vector};
+use crate::value::{Groups, NOWHERE, Vector};
 
 /// Rows numbered by group, as the core takes them.
 #[derive(Clone, Debug)]
@@ -65,7 +65,7 @@ impl Strata {
         self.0.groups()
     }
 
-    /// The stratum of each row of new data; `None` if it lacks the columns that make the strata.
+    /// The stratum of each row of new data, or [`NOWHERE`] where it is missing; `None` if it lacks the columns that make the strata.
     pub fn of_new(&self, new: &ModelFrame) -> Result<Option<Vec<usize>>> {
         let columns = new.columns_with(Role::Strata);
         if columns.iter().any(|column| column.levels().is_none()) {
@@ -86,6 +86,9 @@ impl Strata {
             .map(|label| Grouping::tidy_label(label))
             .collect();
         let stratum = |(row, &code): (usize, &u32)| {
+            if columns.iter().any(|column| column.data().is_missing(row)) {
+                return Ok(NOWHERE);
+            }
             let label = &found_labels[code as usize];
             known.get(label).copied().ok_or_else(|| {
                 Error::new(format!(

@@ -9,7 +9,7 @@ use crate::diag::{Error, Notice, Result};
 use crate::eval::subscript::select;
 use crate::eval::{Call, Command, Param};
 use crate::model::fit::{Design, Fit};
-use crate::value::{List, NA, Numbers, Value, Vector, names};
+use crate::value::{List, NA, NOWHERE, Numbers, Value, Vector, names};
 
 pub const COMMANDS: &[Command] = &[Command::new("predict", predict)
     .on(&["coxph"])
@@ -167,7 +167,7 @@ fn centre(
         *column = column
             .iter()
             .zip(&own)
-            .map(|(x, &stratum)| x - sums[stratum] / sizes[stratum])
+            .map(|(x, &stratum)| sums.get(stratum).map_or(NA, |sum| x - sum / sizes[stratum]))
             .collect();
     }
     Ok(Vec::new())
@@ -271,6 +271,11 @@ fn expected(
     let (mut values, mut errors) = (Vec::new(), Vec::new());
     for (row, &stratum) in strata.iter().enumerate() {
         call.interp.check_interrupt()?;
+        if stratum == NOWHERE {
+            values.push(NA);
+            errors.push(NA);
+            continue;
+        }
         let covariates = covariates_of(&design.columns, row);
         let mut exposure = Exposure::new(&covariates);
         exposure.stratum = stratum;

@@ -6,11 +6,11 @@ use rustc_hash::FxHashSet;
 use super::model::Cox;
 use super::predict::{covariates_of, needs_strata, strata_of};
 use crate::diag::{Notice, Result, listing};
-use crate::doc::format::{brief, number};
+use crate::doc::format::brief;
 use crate::eval::Call;
 use crate::model::Role;
-use crate::model::fit::{Design, Fit};
-use crate::value::{Class, Frame, Groups, Kind, Names, Text, Value, Vector, ensure_room};
+use crate::model::fit::{Design, Fit, Parameter};
+use crate::value::{Class, Frame, Groups, Kind, NOWHERE, Names, Text, Value, Vector, ensure_room};
 
 /// Covariates that hold over (from, to] in one stratum.
 #[derive(Clone)]
@@ -63,9 +63,9 @@ impl Subjects {
             return Self::typical(call, fit, model);
         }
         let design = fit.design(call)?;
-        let stretches = stretches(call, &design)?;
-        let (labels, footnote) = describe(fit, &design);
         let strata = strata_of(model, &design, true)?;
+        let stretches = stretches(call, &design, strata.as_deref().unwrap_or_default())?;
+        let (labels, footnote) = describe(fit, model, &design);
         if let Some(ids) = path_ids(call, &design)? {
             return Self::on_paths(
                 call,
@@ -140,15 +140,29 @@ impl Subjects {
             );
         }
         let reference = &model.core.reference;
-        let values = fit
+        let setting = |(parameter, &value): (&Parameter, &f64)| match fit
+            .coding
+            .columns
+            .get(parameter.column?)?
+            .parts[..]
+        {
+            [ref part] if part.level().is_some() => {
+                let (variable, levels) = (
+                    &fit.frame.terms.variables[part.variable],
+                    fit.coding.levels(part.variable)?,
+                );
+                Some(format!("{} = {}", variable.label, levels.first()?))
+            }
+            _ => Some(format!("{} = {}", parameter.name, brief(value))),
+        };
+        let mut values: Vec<String> = fit
             .estimates
             .parameters
             .iter()
             .zip(reference)
-            .map(|(parameter, &value)| match value {
-                0.0 => format!("{} = 0", parameter.name),
-                _ => format!("{} = {}", parameter.name, number(value)),
-            });
+            .filter_map(setting)
+            .collect();
+        values.dedup();
         Ok(Self {
             each: in_every_stratum(model, &Stretch::for_ever(reference.clone(), offset), None),
             columns: None,
@@ -241,7 +255,7 @@ fn in_every_stratum(model: &Cox, stretch: &Stretch, label: Option<&str>) -> Vec<
         .collect()
 }
 
-fn stretches(call: &Call, design: &Design) -> Result<Vec<Stretch>> {
+fn stretches(call: &Call, design: &Design, strata: &[usize]) -> Result<Vec<Stretch>> {
     let offset = design.frame.offset()?;
     let stretch = |row: usize| {
         Stretch::for_ever(
@@ -257,10 +271,12 @@ fn stretches(call: &Call, design: &Design) -> Result<Vec<Stretch>> {
             .chain([&stretches[row].offset])
             .any(|value| value.is_nan())
     };
-    let missing: Vec<usize> = (0..stretches.len()).filter(incomplete).collect();
+    let missing: Vec<usize> = (0..stretches.len())
+        .filter(|row| incomplete(row) || strata.get(*row) == Some(&NOWHERE))
+        .collect();
     if !missing.is_empty() {
         let message = format!(
-            "a covariate is missing in {} of `newdata`",
+            "a variable of the model is missing in {} of `newdata`",
             design.frame.rows_phrase(missing)
         );
         return Err(call
@@ -287,16 +303,23 @@ fn path_ids(call: &mut Call, design: &Design) -> Result<Option<Vector>> {
 }
 
 /// Labels each row by the columns that differ between rows, and names the others in a sentence.
-fn describe(fit: &Fit, design: &Design) -> (Vec<Option<String>>, Option<String>) {
+fn describe(fit: &Fit, model: &Cox, design: &Design) -> (Vec<Option<String>>, Option<String>) {
     let rows = design.frame.rows();
-    let variables = fit
-        .frame
-        .terms
+    let terms = &fit.frame.terms;
+    let frailty = model
+        .penalties
+        .frailty
+        .as_ref()
+        .map(|frailty| terms.terms[frailty.term].variables[0]);
+    let variables = terms
         .variables
         .iter()
-        .filter(|variable| variable.role != Role::Cluster);
+        .enumerate()
+        .filter(|&(position, variable)| {
+            variable.role != Role::Cluster && Some(position) != frailty
+        });
     let used: Vec<Text> = variables
-        .flat_map(|variable| variable.expr.variables())
+        .flat_map(|(_, variable)| variable.expr.variables())
         .collect();
     let (mut parts, mut shared) = (vec![Vec::new(); rows], Vec::new());
     for (name, column) in design

@@ -16,7 +16,7 @@ const MOST_TERMS: usize = 5;
 pub(super) fn risk_sets(working: &mut Working, board: &Board<'_>) {
     working.heading("The risk sets");
     working.say(prose(
-        r"The model says that the hazard is $h_0(t) \, r$, where $r = e^{x \beta}$ is a subject's risk score and the baseline $h_0(t)$ is unknown. Each event is compared with its risk set $R_j$: those who could have had it at that time, $t_j$.",
+        r"The model says that the hazard is $h_0(t) \times r$, where $r = e^{x \beta}$ is a subject's risk score and the baseline $h_0(t)$ is unknown. Each event is compared with its risk set $R_j$: those who could have had it at that time, $t_j$.",
     ));
     if board.model.response.surv.entry.is_some() {
         working.say(

@@ -71,7 +71,7 @@ impl Board<'_> {
     /// The subscript that names a factor in a formula: its time, or its line of the table.
     fn tag(&self, line: usize) -> String {
         match self.model.strata {
-            Some(_) => format!(r"\text{{line }} {}", self.rows.shown()[line] + 1),
+            Some(_) => format!(r"\text{{line {}}}", self.rows.shown()[line] + 1),
             None => format!("t = {}", datum(self.factors[line].time)),
         }
     }
@@ -223,7 +223,7 @@ fn conclusion(working: &mut Working, board: &Board<'_>) {
             ""
         };
         sentence = sentence
-            .plain(format!(" The {ratio} for one unit of "))
+            .plain(format!(" The {ratio} for "))
             .code(&*parameter.name)
             .plain(format!(
                 " is exp({}) = {} ({} CI {}){others}.",

@@ -18,7 +18,7 @@ use crate::doc::{Cell, Chart, Document, Row, Table};
 use crate::eval::subscript::select;
 use crate::eval::{Call, Command, Param};
 use crate::model::fit::{Fit, labelled_matrix};
-use crate::value::{Argument, Names, Numbers, Object, Value, Vector, ensure_room, names};
+use crate::value::{Argument, NA, Names, Numbers, Object, Value, Vector, ensure_room, names};
 
 const TRANSFORMS: &[&str] = &["km", "rank", "identity", "log"];
 const EXAMPLE: &str =
@@ -98,10 +98,18 @@ fn cox_zph(call: &mut Call) -> Result<Value> {
     if columns.is_empty() {
         return Err(call.error("fit", "the model has no coefficients to test"));
     }
-    if model.core.event_count() < 2 {
+    let surv = &model.response.surv;
+    let mut event_times = surv
+        .time
+        .iter()
+        .zip(surv.status.iter())
+        .filter(|(_, status)| **status != 0.0)
+        .map(|(time, _)| time);
+    let first = event_times.next();
+    if event_times.all(|time| Some(time) == first) {
         return Err(call.error(
             "fit",
-            "with a single event, no change over time can be seen",
+            "all the events are at one time, so no change over time can be seen",
         ));
     }
     let (transform, transformed) = transformed_times(call, model)?;
@@ -254,7 +262,11 @@ impl Zph {
 
 impl Line {
     fn p_value(&self) -> f64 {
-        chi_squared_p(self.statistic, self.df)
+        if self.df > 0.0 {
+            chi_squared_p(self.statistic, self.df)
+        } else {
+            NA
+        }
     }
 
     fn row(&self, label: &str) -> Row {
