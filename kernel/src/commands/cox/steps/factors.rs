@@ -11,7 +11,6 @@ use crate::doc::Cell;
 
 /// The most rows that are listed, or terms that are written out, in one place.
 const MOST_LISTED: usize = 8;
-const MOST_TERMS: usize = 5;
 
 pub(super) fn risk_sets(working: &mut Working, board: &Board<'_>) {
     working.heading("The risk sets");
@@ -203,7 +202,13 @@ pub(super) fn at_estimate(working: &mut Working, board: &Board<'_>) {
     }
     let table = board.table(
         "Factors of the partial likelihood",
-        &["Events", "Events' score", "Total score", "Factor", "log"],
+        &[
+            "Events",
+            "Score of the events",
+            "Score of all at risk",
+            "Factor",
+            "log",
+        ],
         |factor| {
             let numbers =
                 [factor.event_total, factor.total, factor.log_factor.exp()].map(Cell::number);
@@ -223,7 +228,7 @@ pub(super) fn at_estimate(working: &mut Working, board: &Board<'_>) {
 
 fn in_numbers(factor: &Factor, ties: Ties) -> Option<String> {
     let totals = match (factor.events, ties) {
-        (1, _) if factor.at_risk <= MOST_TERMS => vec![
+        (1, _) if factor.at_risk <= MOST_LISTED => vec![
             factor
                 .members
                 .iter()

@@ -163,7 +163,7 @@ fn baseline(working: &mut Working, board: &Board<'_>) {
     }
     let table = board.table(
         "Baseline hazard",
-        &["Events", "Total score", "Jump", "H₀(t)", "S₀(t)"],
+        &["Events", "Score of all at risk", "Jump", "H₀(t)", "S₀(t)"],
         |factor| {
             let numbers = [
                 factor.total,

@@ -7,6 +7,7 @@ use crate::commands::cox::fit::explain;
 use crate::commands::teaching::notation::{figure, prose};
 use crate::commands::teaching::working::Working;
 use crate::diag::Result;
+use crate::doc::chart::Anchor;
 use crate::doc::{Axis, Cell, Chart, Layer, Panel, Table};
 
 /// The most coefficients that get a column in the table of iterations.
@@ -155,6 +156,18 @@ fn climb(board: &Board<'_>, progress: &dyn Progress) -> Result<Chart> {
             .map_err(|error| explain(error, &board.model.response))
     };
     let curve: Vec<f64> = grid.iter().map(height).collect::<Result<_>>()?;
+    let ends = |values: &[f64]| vec![values[0], values[values.len() - 1]];
+    let last = if core.converged && !parameter.is_infinite() {
+        "maximum"
+    } else {
+        "last step"
+    };
+    let labels = Layer::text(
+        ends(&visited),
+        ends(&heights),
+        vec!["start".to_owned(), last.to_owned()],
+        Anchor::Below,
+    );
     let numbers = (0..visited.len()).map(|number| number as f64).collect();
     let steps = Layer::points(visited.clone(), heights.clone())
         .hover("Step", numbers)
@@ -164,5 +177,5 @@ fn climb(board: &Board<'_>, progress: &dyn Progress) -> Result<Chart> {
         Axis::linear(format!("Coefficient of {}", parameter.name)),
         Axis::linear("Log partial likelihood"),
     );
-    Ok(Chart::new(panel.layer(Layer::line(grid, curve)).layer(steps)).describe("The log partial likelihood against the coefficient, with a point at each of Newton's steps."))
+    Ok(Chart::new(panel.layer(Layer::line(grid, curve)).layer(steps).layer(labels)).describe("The log partial likelihood against the coefficient, with a point at each of Newton's steps."))
 }

@@ -198,8 +198,13 @@ fn time_axis(test: &Zph) -> Axis {
     };
     let mut ticks: Vec<Tick> = (0..TICKS).filter_map(tick).collect();
     ticks.dedup_by(|a, b| a.label == b.label);
+    let scale = match &*test.transform {
+        "km" => "Kaplan-Meier",
+        "rank" => "rank",
+        _ => "transformed",
+    };
     Axis {
         ticks: Some(ticks),
-        ..Axis::linear(&*test.time_label)
+        ..Axis::linear(format!("{}, on the {scale} scale", test.time_label))
     }
 }
