@@ -7,13 +7,19 @@ import process from 'node:process';
 import { build } from 'esbuild';
 
 rmSync('lib', { recursive: true, force: true });
-const common = { bundle: true, target: 'es2022', logLevel: 'warning' };
+const common = {
+  bundle: true,
+  target: 'es2022',
+  logLevel: 'warning',
+  loader: { '.ttf': 'dataurl' }
+};
 
-// Jupyter's builder takes plain JavaScript, and splits plotly.js off at its dynamic import.
+// Jupyter's builder takes plain JavaScript, and splits off what is imported dynamically.
 await build({
   ...common,
   entryPoints: ['src/index.ts'],
-  outfile: 'lib/index.js',
+  outdir: 'lib',
+  splitting: true,
   format: 'esm',
   packages: 'external'
 });

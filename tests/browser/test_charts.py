@@ -41,6 +41,12 @@ def test_a_stored_curve_is_drawn_with_its_numbers_at_risk(chart):
     assert_numbers_at_risk_are_right(chart)
 
 
+def test_ticks_share_their_decimals_and_labels_have_the_font_of_the_png(chart):
+    expect(chart.host.locator(".ytick text")).to_have_text([f"{n / 5:.1f}" for n in range(6)])
+    loaded = "[...document.fonts].filter(font => font.status === 'loaded').map(f => f.family)"
+    assert "Arimo" in chart.page.evaluate(loaded)
+
+
 def test_hovering_gives_the_estimate_and_the_number_at_risk(chart):
     chart.page.mouse.move(*chart.pixel(15, 0.25))
     label = chart.host.locator(".hovertext")

@@ -78,7 +78,8 @@ def test_exported_maths_is_set_in_its_own_font(page):
     assert numerator["y"] + numerator["height"] <= denominator["y"]
     bracket = page.locator("mo", has_text="(").last.bounding_box()
     assert bracket["height"] > numerator["height"] + denominator["height"]
-    page.wait_for_function("[...document.fonts].some(font => font.status === 'loaded')")
+    is_loaded = "font => font.family.includes('maths') && font.status === 'loaded'"
+    assert page.evaluate(f"[...document.fonts].some({is_loaded})")
 
 
 def test_an_exported_page_fits_a_phone(page):

@@ -2,7 +2,7 @@
 
 import { axisKey } from './figure';
 import type { Figure, Panel, RiskRow } from './figure';
-import { drawnAxis } from './plotly';
+import { changeLayout, drawnAxis } from './plotly';
 import type { Changes, Plot, Plotly } from './plotly';
 
 /** Room for a tick's label, or for a count of six digits. */
@@ -63,9 +63,7 @@ export async function hideLabelsOfHiddenRows(plotly: Plotly, plot: Plot): Promis
       changes[`annotations[${index}].visible`] = !visible;
     }
   });
-  if (Object.keys(changes).length > 0) {
-    await plotly.update(plot, {}, changes);
-  }
+  await changeLayout(plotly, plot, changes);
 }
 
 function numberAtRisk(row: RiskRow, time: number): number {

@@ -1,7 +1,7 @@
 /** Moves callouts that cover one another or leave the frame, after a zoom or a resize. */
 
 import type { Annotation, Figure, Panel } from './figure';
-import { drawnAxis, frameOf } from './plotly';
+import { changeLayout, drawnAxis, frameOf } from './plotly';
 import type { Box, Changes, Plot, Plotly, Point } from './plotly';
 
 const GAP = 3;
@@ -32,9 +32,7 @@ export async function arrangeCallouts(
       changes[`annotations[${index}].ay`] = ay;
     }
   }
-  if (Object.keys(changes).length > 0) {
-    await plotly.update(plot, {}, changes);
-  }
+  await changeLayout(plotly, plot, changes);
 }
 
 interface Callout {

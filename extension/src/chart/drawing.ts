@@ -10,6 +10,7 @@ import type { Mark } from './marks';
 import { drawnAxis, loadPlotly } from './plotly';
 import type { Changes, Plot, Plotly } from './plotly';
 import { inOriginalColours, themed } from './theme';
+import { evenTickDecimals } from './ticks';
 
 /** The figure's own config is ignored: in someone else's notebook it could name any address. */
 const CONFIG = { displayModeBar: false, doubleClick: 'reset', showTips: false, typesetMath: false };
@@ -41,12 +42,13 @@ export class Drawing {
     readonly dark: boolean
   ) {}
 
-  /** Brings the numbers at risk and the callouts in line with what is now in view. */
+  /** Brings the ticks, numbers at risk and callouts in line with what is now in view. */
   async tidy(): Promise<void> {
     const { figure, marker } = this.source;
     await hideLabelsOfHiddenRows(this.plotly, this.plot);
     for (const panel of marker.panels) {
       await alignNumbersAtRisk(this.plotly, this.plot, figure, panel);
+      await evenTickDecimals(this.plotly, this.plot, panel);
       await arrangeCallouts(this.plotly, this.plot, figure, panel);
     }
   }

@@ -13,6 +13,10 @@ export type Changes = Record<string, unknown>;
  */
 export interface DrawnAxis {
   range: [number | string, number | string];
+  type: string;
+  tickmode: string;
+  dtick: number | string;
+  tickformat?: string;
   _offset: number;
   _length: number;
   d2c(value: Coordinate): number | undefined;
@@ -39,10 +43,20 @@ export interface Plotly {
   purge(node: HTMLElement): void;
 }
 
-/** Fetches plotly.js, 1.5 MB, when the first chart is shown. */
+let fontAdded: Promise<void> | undefined;
+
+/** Fetches plotly.js, 1.5 MB, and the charts' font when the first chart is shown. */
 export async function loadPlotly(): Promise<Plotly> {
-  const module = await import('plotly.js-cartesian-dist-min');
+  fontAdded ??= import('./font').then(font => font.addFont());
+  const [module] = await Promise.all([import('plotly.js-cartesian-dist-min'), fontAdded]);
   return module.default as Plotly;
+}
+
+/** Redraws only if there is something to change. */
+export async function changeLayout(plotly: Plotly, plot: Plot, changes: Changes): Promise<void> {
+  if (Object.keys(changes).length > 0) {
+    await plotly.update(plot, {}, changes);
+  }
 }
 
 export interface Point {
