@@ -20,7 +20,7 @@ AS_ROOT := $(filter 0,$(shell id -u))
 .NOTPARALLEL:
 .PHONY: lab wheel install chromium test lint lint-rust lint-python lint-extension \
 	test-rust test-python test-protocol test-packaging test-notebooks test-browser \
-	reference bench
+	lint-helper test-rust-cells reference bench
 
 lab: install
 	.venv/bin/python -m jupyterlab $(if $(AS_ROOT),--allow-root) --ServerApp.root_dir=. $(LAB) \
@@ -35,11 +35,16 @@ install: wheel
 
 test: lint test-rust test-python
 
-lint: lint-python lint-extension lint-rust
+lint: lint-python lint-extension lint-rust lint-helper
 
 lint-rust:
 	cargo fmt --all --check
 	cargo clippy --locked --workspace --all-targets -- -D warnings
+
+# clippy runs inside a build, so that the tests reuse evcxr instead of compiling it again.
+lint-helper:
+	cd kernel/evcxr && cargo fmt --check
+	cd kernel/evcxr && RUSTC_WORKSPACE_WRAPPER=clippy-driver cargo rustc --locked -- -D warnings
 
 lint-python: .venv/test.stamp
 	.venv/bin/ruff check
@@ -57,6 +62,9 @@ test-python: .venv/test.stamp .venv/beside.stamp chromium install
 
 test-protocol test-packaging test-notebooks: test-%: .venv/test.stamp install
 	$(RUN_PYTEST) tests/$*
+
+test-rust-cells: .venv/test.stamp install
+	$(RUN_PYTEST) tests/rust_cells
 
 test-browser: .venv/test.stamp .venv/beside.stamp chromium install
 	$(RUN_PYTEST) tests/browser

@@ -15,6 +15,7 @@ pub mod jupyter;
 pub mod model;
 pub mod notebook;
 pub mod render;
+pub mod rust;
 pub mod session;
 pub mod syntax;
 pub mod value;

@@ -1,6 +1,6 @@
 //! Reading a curve at any time.
 
-use super::{Curve, Interval, IntervalScale, Limits};
+use super::{Curve, CurveError, Interval, IntervalScale, Limits};
 use crate::risk_set::Stratum;
 
 /// A curve's values at one time.
@@ -122,6 +122,29 @@ impl Curve {
     /// The distinct entry times, in increasing order; empty unless entry is late.
     pub fn entry_times(&self) -> &[f64] {
         self.entries.as_ref().map_or(&[], |entries| &entries.time)
+    }
+
+    /// The weight that has entered by each of [`Curve::entry_times`].
+    pub fn entry_totals(&self) -> &[f64] {
+        self.entries
+            .as_ref()
+            .map_or(&[], |entries| &entries.entered)
+    }
+
+    /// Sets [`Curve::entry_times`] and [`Curve::entry_totals`].
+    ///
+    /// # Errors
+    /// Columns of unequal length, or times that do not increase.
+    pub fn with_entry_totals(
+        mut self,
+        time: Vec<f64>,
+        entered: Vec<f64>,
+    ) -> Result<Self, CurveError> {
+        if time.len() != entered.len() || !time.is_sorted_by(|a, b| a < b) {
+            return Err(CurveError::MisshapenColumns);
+        }
+        self.entries = (!time.is_empty()).then_some(Entries { time, entered });
+        Ok(self)
     }
 
     /// The number with entry < `time` ≤ exit; at the earliest entry time, those entering then.

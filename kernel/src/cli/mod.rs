@@ -3,6 +3,7 @@
 mod assign;
 mod export;
 mod install;
+mod install_rust;
 mod kernel;
 mod run;
 mod verify;
@@ -34,6 +35,8 @@ enum Command {
     Assign(assign::Arguments),
     /// Register this executable with Jupyter (pip does this by itself)
     Install(install::Arguments),
+    /// Build the helper that runs %%rust cells (needs cargo)
+    InstallRust(install_rust::Arguments),
     /// Serve a notebook; this is what Jupyter starts
     Kernel(kernel::Arguments),
 }
@@ -62,6 +65,7 @@ pub fn main() -> ExitCode {
         Command::Verify(arguments) => verify::main(&arguments),
         Command::Assign(arguments) => assign::main(&arguments),
         Command::Install(arguments) => install::main(&arguments),
+        Command::InstallRust(arguments) => install_rust::main(&arguments),
         Command::Kernel(arguments) => kernel::main(&arguments),
     };
     let (status, message) = match outcome {

@@ -16,6 +16,9 @@ pub struct Arguments {
     /// Notebooks with stored outputs
     #[arg(required = true)]
     notebooks: Vec<PathBuf>,
+    /// Run %%rust cells too. They can do anything, so trust the notebooks first
+    #[arg(long)]
+    rust: bool,
 }
 
 pub fn main(arguments: &Arguments) -> Result<(), Exit> {
@@ -27,7 +30,7 @@ pub fn main(arguments: &Arguments) -> Result<(), Exit> {
             std::env::set_current_dir(&start).map_err(|error| {
                 Exit::Failed(format!("cannot return to {}: {error}", start.display()))
             })?;
-            Ok(run(given)?)
+            Ok(run(given, arguments.rust)?)
         });
         all_agree &= outcome
             .as_ref()
@@ -48,12 +51,13 @@ pub fn main(arguments: &Arguments) -> Result<(), Exit> {
     }
 }
 
-fn run(path: &Path) -> Result<Verdict> {
+fn run(path: &Path, run_rust: bool) -> Result<Verdict> {
     let notebook = NotebookFile::read(path)?;
     enter_folder_of(path)?;
     Ok(verify(
         &notebook,
         &mut Session::new(Monitor::default(), Target::Notebook),
+        run_rust,
     ))
 }
 

@@ -10,10 +10,12 @@ use super::file::stored_text;
 use super::{Cell, NotebookFile};
 use crate::commands::teaching::{CheckLog, Sighting};
 use crate::diag::{Error, Result, Source};
+use crate::rust::is_rust_cell;
 use crate::session::Session;
 use crate::syntax::{Expr, parse};
 
 const CODE_STUB: &str = "# YOUR CODE HERE\nfail(\"not answered yet\")";
+const RUST_STUB: &str = "// YOUR CODE HERE\ntodo!(\"not answered yet\");";
 const TEXT_STUB: &str = "YOUR ANSWER HERE";
 /// What nbgrader's `BEGIN` and `END` markers may enclose. Only a solution leaves a stub.
 const REGIONS: [&str; 3] = ["SOLUTION", "HIDDEN TESTS", "MARK SCHEME"];
@@ -70,7 +72,10 @@ struct Edit {
 
 fn students_source(cell: Cell, sightings: &[Sighting], digests_only: bool) -> Result<String> {
     let mut source = cell.source();
-    let stub = if cell.kind() == "code" {
+    let is_rust = cell.kind() == "code" && is_rust_cell(&source);
+    let stub = if is_rust {
+        RUST_STUB
+    } else if cell.kind() == "code" {
         CODE_STUB
     } else {
         TEXT_STUB
@@ -80,13 +85,15 @@ fn students_source(cell: Cell, sightings: &[Sighting], digests_only: bool) -> Re
     if cell.json["metadata"]["nbgrader"]["solution"] == true
         && !regions.iter().any(|region| region.is_solution)
     {
+        let header = source.find("%%rust").filter(|_| is_rust);
+        let start = header.and_then(|at| Some(at + source[at..].find('\n')? + 1));
         regions = vec![Region {
-            range: 0..source.len(),
+            range: start.unwrap_or(0)..source.len(),
             is_solution: true,
         }];
     }
     let mut edits = match cell.kind() {
-        "code" => digest_edits(&source, &regions, sightings)?,
+        "code" if !is_rust => digest_edits(&source, &regions, sightings)?,
         _ => Vec::new(),
     };
     if !digests_only {
@@ -127,7 +134,7 @@ fn secret_regions(source: &str) -> Result<Vec<Region>> {
     for line in source.split_inclusive('\n') {
         // A marker with a slip in its case or spacing must not let a solution through.
         let words = line.split_whitespace().collect::<Vec<_>>().join(" ");
-        let words = if words.starts_with(['#', '=']) {
+        let words = if words.starts_with(['#', '=', '/']) {
             words.to_uppercase()
         } else {
             words

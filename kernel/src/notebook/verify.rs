@@ -3,6 +3,7 @@
 use super::NotebookFile;
 use super::comparison::difference;
 use super::execute::{may_fail, run_cell, runnable, stopped_by};
+use crate::rust::is_rust_cell;
 use crate::session::Session;
 
 #[derive(Debug, Default)]
@@ -16,10 +17,18 @@ pub struct Verdict {
     pub changed_files: Vec<String>,
 }
 
-/// `session` must be fresh.
-pub fn verify(notebook: &NotebookFile, session: &mut Session) -> Verdict {
+/// `session` must be fresh. Rust cells can do anything, so without `run_rust` the first ends the run.
+pub fn verify(notebook: &NotebookFile, session: &mut Session, run_rust: bool) -> Verdict {
     let mut verdict = Verdict::default();
     for (cell, count) in runnable(notebook).zip(1..) {
+        if !run_rust && is_rust_cell(&cell.source()) {
+            verdict.differences.push(format!(
+                "{} is a Rust cell, so neither it nor the cells below were run\n\
+                 Rust cells can do anything to your computer; if you trust them, add --rust",
+                cell.name()
+            ));
+            break;
+        }
         let run = run_cell(session, cell, count, &mut |_| {});
         let failed_before = cell
             .outputs()

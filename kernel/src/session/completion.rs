@@ -11,6 +11,7 @@ use crate::doc::{Block, Document};
 use crate::eval::subscript::{field_names, find_field};
 use crate::eval::{Command, Interpreter, Need, ShowOptions, Shown, show};
 use crate::render::{self, Bundle};
+use crate::rust::is_rust_cell;
 use crate::syntax::{continues_name, quote_name, quote_text};
 use crate::value::{Binding, Text, Value};
 
@@ -60,6 +61,13 @@ impl Session {
     /// `cursor` is a byte offset.
     pub fn complete(&mut self, code: &str, cursor: usize) -> Completion {
         let cursor = code.floor_char_boundary(cursor);
+        if is_rust_cell(code) && code[..cursor].trim_start().contains('\n') {
+            return Completion {
+                start: cursor,
+                end: cursor,
+                matches: Vec::new(),
+            };
+        }
         let before = &code[..cursor];
         let context = Context::before(before);
         let start = context
@@ -249,6 +257,9 @@ impl Session {
 
     /// Help on the name at `cursor`, a byte offset, or else on the call around it.
     pub fn inspect(&mut self, code: &str, cursor: usize) -> Option<Bundle> {
+        if is_rust_cell(code) {
+            return None;
+        }
         let cursor = code.floor_char_boundary(cursor);
         let context = Context::before(&code[..cursor]);
         let word = name_around(code, cursor);

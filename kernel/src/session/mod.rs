@@ -19,6 +19,7 @@ use crate::diag::{Error, ErrorKind, Result, Source};
 use crate::eval::{Interpreter, ShowOptions, Workspace};
 pub use crate::eval::{Monitor, STACK_SIZE};
 use crate::files::FileLog;
+use crate::rust::{Faults, RustCells, is_rust_cell};
 use crate::syntax::{Node, parse};
 use crate::value::{PrintOptions, Value};
 use output::Outlet;
@@ -29,6 +30,7 @@ pub struct Session {
     pub workspace: Workspace,
     target: Target,
     provenance: Provenance,
+    rust: RustCells,
 }
 
 /// An error, as the protocol reports it.
@@ -55,6 +57,16 @@ impl From<Error> for Failure {
     }
 }
 
+impl From<Faults> for Failure {
+    fn from(faults: Faults) -> Self {
+        let mut failure = Self::from(faults.first);
+        failure
+            .traceback
+            .extend(faults.rest.iter().flat_map(Error::report));
+        failure
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Completeness {
     Complete,
@@ -64,6 +76,15 @@ pub enum Completeness {
 
 /// Whether a console should run `code` or wait for more lines.
 pub fn is_complete(code: &str) -> Completeness {
+    if is_rust_cell(code) {
+        // As with IPython's cell magics, a blank line ends the cell.
+        return match code.rsplit_once('\n') {
+            Some((_, last)) if last.trim().is_empty() => Completeness::Complete,
+            _ => Completeness::Incomplete {
+                indent: String::new(),
+            },
+        };
+    }
     match parse(&Source::cell(code)) {
         Ok(_) => Completeness::Complete,
         Err(error) if error.kind == ErrorKind::Unfinished => Completeness::Incomplete {
@@ -80,6 +101,7 @@ impl Session {
             workspace: Workspace::new(commands::library(), monitor),
             target,
             provenance: Provenance::default(),
+            rust: RustCells::default(),
         }
     }
 
@@ -93,6 +115,9 @@ impl Session {
     /// Runs a cell, passing each output to `send` as it is made.
     pub fn run(&mut self, code: &str, send: &mut dyn FnMut(Output)) -> Result<(), Failure> {
         self.workspace.monitor.reset();
+        if is_rust_cell(code) {
+            return self.run_rust(code, send);
+        }
         let statements = parse(&Source::cell(code))?;
         let mut outlet = Outlet::new(self.target, &mut self.provenance, send);
         let mut interp = Interpreter::new(&mut self.workspace, &mut outlet);
@@ -107,6 +132,21 @@ impl Session {
         }
         let drawn = guarded(&mut interp, Interpreter::finish_chart);
         Ok(outcome.and(drawn)?)
+    }
+
+    fn run_rust(&mut self, code: &str, send: &mut dyn FnMut(Output)) -> Result<(), Failure> {
+        let mut outlet = Outlet::new(self.target, &mut self.provenance, send);
+        let mut interp = Interpreter::new(&mut self.workspace, &mut outlet);
+        let mut outcome = Ok(None);
+        guarded(&mut interp, |interp| {
+            outcome = self.rust.run(interp, code);
+            Ok(())
+        })?;
+        drop(interp);
+        if let Some(bundle) = outcome? {
+            send(Output::Result(bundle));
+        }
+        Ok(())
     }
 }
 

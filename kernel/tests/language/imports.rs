@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 
 use regex_lite::Regex;
 
-const LAYERS: [&str; 13] = [
-    "diag", "syntax", "doc", "value", "files", "eval", "model", "commands", "render", "session",
-    "notebook", "jupyter", "cli",
+const LAYERS: [&str; 14] = [
+    "diag", "syntax", "doc", "value", "files", "eval", "model", "commands", "render", "rust",
+    "session", "notebook", "jupyter", "cli",
 ];
 
 fn sources(folder: &Path) -> Vec<PathBuf> {
