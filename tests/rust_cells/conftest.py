@@ -20,7 +20,10 @@ def rust_environment(atrisk, tmp_path_factory):
     }
     building = environment | {"CARGO_TARGET_DIR": str(BUILT)}
     subprocess.run(
-        [atrisk, "install-rust"], env=building, cwd=tmp_path_factory.mktemp("empty"), check=True
+        [atrisk, "install-rust", "--unoptimised"],
+        env=building,
+        cwd=tmp_path_factory.mktemp("empty"),
+        check=True,
     )
     return environment
 

@@ -100,7 +100,7 @@ def test_an_output_that_cannot_come_back_is_named_and_nothing_is_assigned(live):
     assert "there is no Rust variable `absent`" in missing.error
     assert "`pair` has a type that cannot be brought back" in live.attempt("%%rust -o pair").error
     assert "too large" in live.attempt("%%rust -o seed\nlet seed: u64 = u64::MAX;").error
-    assert live.value('exists("good")') == "[1] FALSE"
+    assert "`good`" in live.attempt("good").error
 
 
 def test_a_panic_loses_only_what_the_cell_redefined(live):

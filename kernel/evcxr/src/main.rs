@@ -41,10 +41,9 @@ fn serve() -> Result<(), Error> {
     let printing = Printing::start(outputs);
     for request in requests {
         let code: String = serde_json::from_str(&request).map_err(|error| error.to_string())?;
-        recover(&mut context)?;
+        recover(&mut context);
         let outcome = evaluate(&mut context, &code);
         printing.finish();
-        recover(&mut context)?;
         let variables = context.variables_and_types();
         let variables = variables.map(|(name, _)| name.to_owned()).collect();
         tell(&Event::Done(Reply { outcome, variables }));
@@ -53,11 +52,17 @@ fn serve() -> Result<(), Error> {
 }
 
 /// An interrupt ends the process that holds the variables, even while evcxr is not watching it.
-fn recover(context: &mut CommandContext) -> Result<(), Error> {
-    if lifetime::take_interrupt() {
-        context.execute(":restart")?;
+/// Any evaluation makes evcxr notice and start another; its `:restart` would keep the lost names.
+fn recover(context: &mut CommandContext) {
+    let process = context.process_handle();
+    let has_ended = || {
+        process
+            .lock()
+            .is_ok_and(|mut child| matches!(child.try_wait(), Ok(Some(_))))
+    };
+    if lifetime::take_interrupt() && has_ended() {
+        let _ = context.execute("();");
     }
-    Ok(())
 }
 
 fn evaluate(context: &mut CommandContext, code: &str) -> Outcome {

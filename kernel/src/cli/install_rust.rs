@@ -7,13 +7,13 @@ use crate::rust::toolchain;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// Optimise the helper: it takes far longer to build, and starts each cell sooner
+    /// Build the helper far sooner, at the cost of a slow first Rust cell in every kernel
     #[arg(long)]
-    optimised: bool,
+    unoptimised: bool,
 }
 
 pub fn main(arguments: &Arguments) -> Result<(), Exit> {
-    let helper = toolchain::install(arguments.optimised)?;
+    let helper = toolchain::install(!arguments.unoptimised)?;
     let mut report = format!(
         "Installed the helper for Rust cells as {}",
         helper.display()

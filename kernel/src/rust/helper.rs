@@ -109,7 +109,7 @@ impl Helper {
     /// Evaluates `code`, showing what it prints.
     pub fn evaluate(&mut self, interp: &mut Interpreter, code: &str) -> Result<Reply, Gone> {
         let monitor = interp.workspace.monitor.clone();
-        let watch = (!self.is_warm).then(|| monitor.watch("Starting Rust and compiling the core"));
+        let watch = (!self.is_warm).then(|| monitor.watch("Starting Rust"));
         // If the helper has died, its streams will say so.
         let _ = self.request(code);
         let (mut compiled, mut last_words) = (0.0, Vec::new());
