@@ -120,7 +120,12 @@ fn a_large_file_is_numbered_and_joined_across_its_pieces() {
         "a remark of some length",
         "\"two\nlines, and \"\"quotes\"\"\"",
     ] {
-        let row = |n: usize| format!("{n},{remark},{n}.5\n{}", if n % 7 == 0 { "\n" } else { "" });
+        let row = |n: usize| {
+            format!(
+                "{n},{remark},{n}.5\n{}",
+                if n.is_multiple_of(7) { "\n" } else { "" }
+            )
+        };
         let rows: String = (1..=ROWS).map(row).collect();
         let reading = read_csv(format!("id,remark,time\n{rows}0,x,lost\n")).unwrap();
         let ids = reading.value.columns()[0].as_vector().unwrap().numbers();
