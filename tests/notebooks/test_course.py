@@ -122,7 +122,7 @@ def test_each_known_mistake_gets_its_own_advice(kernelspec, tmp_path, name):
     ):
         mistakes = list(MISTAKE.finditer(plain.source))
         assert len(mistakes) == len(re.findall(DIGEST, digested.source)) - 1 > 0
-        rest = CHECK.fullmatch(digested.source)["rest"]
+        rest = CHECK.search(digested.source)["rest"]
         attempts += [new_code_cell(f"check({mistake['value']}, {rest}") for mistake in mistakes]
         advice += [mistake["message"] for mistake in mistakes]
     copy.cells = attempts
@@ -147,7 +147,7 @@ def test_a_copy_holds_no_solution(name):
 def test_a_copy_holds_no_expected_value(name):
     master, copy = read(MASTERS / name), read(STUDENTS / name)
     for cell in cells_of(copy, "check"):
-        rest = CHECK.fullmatch(cell.source)["rest"]
+        rest = CHECK.search(cell.source)["rest"]
         values = re.sub(rf"{DIGEST}|digits = \d+|hint = {TEXT}|{TEXT} =|mistakes = list", "", rest)
         assert set(values) <= set("(), \n"), cell.id
     checks = "\n".join(cell.source for cell in cells_of(master, "check"))

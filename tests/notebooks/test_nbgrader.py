@@ -118,6 +118,7 @@ def test_right_answers_get_full_marks(course, name):
     assert course.marks("right", name) == full_marks(name)
 
 
+# `stored` worked in the copy that plain `assign` made, not in the one that nbgrader released.
 @pytest.mark.parametrize("student", ["wrong", "stored"])
 def test_a_mistake_and_a_hard_coded_answer_lose_only_their_own_marks(course, student):
     lost = {"nelson-aalen-check": 0, "product-limit-check": 0}
