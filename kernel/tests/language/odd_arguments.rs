@@ -3,12 +3,13 @@
 //! The calls come from the examples. One in `ODD_ARGUMENTS_STRIDE` of them is tried (by default
 //! one in 23); set it to 1 for all, and `ODD_ARGUMENTS_ONLY` to a command's name for that alone.
 
-use std::sync::mpsc::{self, RecvTimeoutError};
+use std::io::Write;
+use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::time::Duration;
 
 use atrisk::diag::Source;
 use atrisk::eval::Command;
-use atrisk::session::Target;
+use atrisk::session::{Monitor, Target};
 use atrisk::syntax::{Node, parse, quote_name};
 
 use crate::notebook::{Notebook, all_commands, in_empty_folder, with_stack};
@@ -42,8 +43,31 @@ const ODD_VALUES: &[&str] = &[
     "Surv(1:2)",
 ];
 
-/// No call on such small data comes near this, even unoptimised on a busy machine.
-const HANG: Duration = Duration::from_secs(120);
+/// A call such as `lowess(iter = 1e15)` may rightly run for ever. It is interrupted after this.
+const LONG: Duration = Duration::from_secs(3);
+/// No call takes this long to heed an interrupt, even unoptimised on a busy machine.
+const HANG: Duration = Duration::from_secs(60);
+
+/// Starts a thread that hears of each call as it begins, and ends the process if one hangs.
+fn watchdog() -> Sender<(String, Monitor)> {
+    let (starting, started) = mpsc::channel::<(String, Monitor)>();
+    std::thread::spawn(move || {
+        let mut next = started.recv().map_err(RecvTimeoutError::from);
+        while let Ok((code, monitor)) = next {
+            next = started.recv_timeout(LONG);
+            if matches!(next, Err(RecvTimeoutError::Timeout)) {
+                monitor.interrupt();
+                next = started.recv_timeout(HANG);
+            }
+            if matches!(next, Err(RecvTimeoutError::Timeout)) {
+                // The test harness captures `eprintln`, and would lose it on exit.
+                let _ = writeln!(std::io::stderr(), "`{code}` does not heed an interrupt");
+                std::process::exit(1);
+            }
+        }
+    });
+    starting
+}
 
 fn find_call<'e>(expr: &'e Node, command: &Command) -> Option<&'e Node> {
     match expr.as_call() {
@@ -96,26 +120,8 @@ fn variations(command: &Command) -> Option<(&'static str, Vec<String>)> {
 fn no_argument_makes_a_command_panic_or_hang() {
     let stride = std::env::var("ODD_ARGUMENTS_STRIDE").map_or(23, |stride| stride.parse().unwrap());
     let only = std::env::var("ODD_ARGUMENTS_ONLY").ok();
-    let (starting, started) = mpsc::channel::<String>();
-    std::thread::spawn(move || {
-        let mut last = String::new();
-        loop {
-            match started.recv_timeout(HANG) {
-                Ok(code) => last = code,
-                Err(RecvTimeoutError::Timeout) if last.is_empty() => {}
-                Err(RecvTimeoutError::Timeout) => break,
-                Err(RecvTimeoutError::Disconnected) => return,
-            }
-        }
-        // The test harness captures `eprintln`, and would lose it on exit.
-        let _ = std::io::Write::write_all(
-            &mut std::io::stderr(),
-            format!("`{last}` hangs\n").as_bytes(),
-        );
-        std::process::exit(1);
-    });
-
     let try_all = move || {
+        let starting = watchdog();
         let mut faults = Vec::new();
         let mut tried = 0;
         let chosen = all_commands()
@@ -123,7 +129,9 @@ fn no_argument_makes_a_command_panic_or_hang() {
         for (index, (set_up, calls)) in chosen.filter_map(variations).enumerate() {
             let mut notebook = Notebook::new(Target::Terminal);
             for call in calls.into_iter().skip(index % stride).step_by(stride) {
-                starting.send(call.clone()).unwrap();
+                starting
+                    .send((call.clone(), notebook.monitor.clone()))
+                    .unwrap();
                 tried += 1;
                 if let Err(failure) = notebook.outputs(&format!("{set_up}{call}"))
                     && failure.message.starts_with("internal error")

@@ -193,7 +193,10 @@ fn check(call: &mut Call) -> Result<Value> {
         sighting.expected.digest(sighting.digits, ""),
     );
     if expected.accepts(&answer, digits) {
-        let verdict = doc::Text::with_code_spans(&format!("{subject} is right."));
+        let verdict = doc::Text::with_code_spans(&format!(
+            "{} is right.",
+            subject.replace("the answer", "The answer")
+        ));
         call.interp.display(&Block::success(verdict).into());
         return call.invisible(Value::Null);
     }
