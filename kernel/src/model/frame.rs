@@ -143,9 +143,14 @@ impl ModelFrame {
             };
             if missing.contains(&true) {
                 let (expr, data) = (evaluated.expr.as_deref(), self.data.as_ref());
-                dropped.blame(&evaluated.label, expr, &missing, data, |row| {
-                    self.source_row(row)
-                });
+                // `Surv` marks a row with no time at risk as missing.
+                let label = match &evaluated.value {
+                    Value::Surv(surv) if surv.entry.is_some() => {
+                        format!("{} (or an exit equal to its entry)", evaluated.label)
+                    }
+                    _ => evaluated.label.clone(),
+                };
+                dropped.blame(&label, expr, &missing, data, |row| self.source_row(row));
                 incomplete.resize(self.rows, false);
                 for (row, here) in incomplete.iter_mut().zip(missing) {
                     *row |= here;

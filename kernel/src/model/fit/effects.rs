@@ -1,7 +1,7 @@
 //! The table of a model's effects: factor levels under their variable, with the reference shown.
 
 use super::{Estimates, Fit, Interval, Parameter};
-use crate::doc::format::percent;
+use crate::doc::format::{exponent, percent};
 use crate::doc::{Cell, NumberFormat, Row, Table, Text};
 use crate::model::Part;
 
@@ -236,7 +236,7 @@ impl<'a> Effects<'a> {
             return cells;
         }
         if self.shows_tests() {
-            cells.extend([Cell::number(estimate), Cell::number(error)]);
+            cells.extend([estimate, error].map(coefficient_cell));
         }
         let Interval { lower, upper } = self.estimates.interval(index, self.level);
         match (self.ratio, parameter.term) {
@@ -258,9 +258,21 @@ impl<'a> Effects<'a> {
     pub(super) fn ratio_format(&self, index: usize) -> NumberFormat {
         let Interval { lower, upper } = self.estimates.interval(index, self.level);
         let reach = lower.abs().max(upper.abs());
-        if reach > 6.9 || self.estimates.parameters[index].estimate < 0.1_f64.ln() {
+        if reach > 6.9
+            || upper > 100_f64.ln()
+            || self.estimates.parameters[index].estimate < 0.1_f64.ln()
+        {
             return NumberFormat::Significant(3);
         }
         NumberFormat::Decimals((1.0 - reach.log10().floor()).clamp(3.0, 10.0) as u8)
+    }
+}
+
+/// Terms have their own units, so a column cannot share its decimals: each figure gets three,
+/// or more where it needs them for three significant digits.
+fn coefficient_cell(value: f64) -> Cell {
+    match exponent(value, 3) {
+        -1..=1 => Cell::decimals(value, 3),
+        _ => Cell::Number(value, NumberFormat::Significant(3)),
     }
 }
