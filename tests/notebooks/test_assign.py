@@ -106,6 +106,11 @@ def test_an_undefined_answer_does_not_show_the_line_that_holds_the_right_one(scr
     assert "surviving" in said and "857" not in said
 
 
+def test_an_error_in_the_students_own_function_shows_their_line(write_notebook, cli):
+    _, said = cli("run", write_notebook("f <- function(t) t + zz", "check(f(1), 0.857)"))
+    assert "│ f <- function(t) t + zz" in said
+
+
 def test_a_cell_cannot_replace_check(script):
     assert "cannot be replaced" in script("check <- function(...) TRUE")[1]
     assert "not right" in script("for (check in list(function(...) TRUE)) 0\ncheck(1, 2)")[1]

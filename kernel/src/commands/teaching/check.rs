@@ -1,6 +1,7 @@
 //! `check` and `fail`.
 
 use std::ops::Range;
+use std::rc::Rc;
 
 use super::digest::{Answer, Digest, Unreadable, roundings};
 use crate::diag::{Error, ErrorKind, Result, Span, count_of, listing};
@@ -15,7 +16,7 @@ const MOST_LACKING: i32 = 4;
 const MOST_SEARCHED: usize = 50;
 
 pub const COMMANDS: &[Command] = &[
-    Command::new("check", |call| check(call).map_err(without_excerpt))
+    Command::new("check", |call| check(call).map_err(|error| without_excerpt(error, call.span)))
         .params(&[
             Param::required("x", "The answer: numbers or text."),
             Param::required("expect", "The right answer, or the digest that `atrisk assign` makes of it."),
@@ -41,10 +42,14 @@ pub const COMMANDS: &[Command] = &[
         .example("if (nrow(lung) == 0) fail(\"there are no patients\")"),
 ];
 
-/// The line of a check holds its answer, so no error from one may show that line.
-fn without_excerpt(error: Error) -> Error {
+/// The line of a check holds its answer, so no error may show it. One from a function that
+/// the student wrote elsewhere keeps its excerpt.
+fn without_excerpt(error: Error, check: &Span) -> Error {
+    let is_elsewhere = |span: &Span| !Rc::ptr_eq(span.source(), check.source());
     match error.kind {
-        ErrorKind::Ordinary => error.of_kind(ErrorKind::WrongAnswer),
+        ErrorKind::Ordinary if !error.span.as_ref().is_some_and(is_elsewhere) => {
+            error.of_kind(ErrorKind::WrongAnswer)
+        }
         _ => error,
     }
 }
@@ -152,7 +157,7 @@ fn sight(call: &mut Call) -> Result<Sighting> {
     }
     let place = |call: &Call, name| {
         let span = call.expr(name)?.span.clone();
-        std::rc::Rc::ptr_eq(span.source(), call.span.source()).then(|| span.range())
+        Rc::ptr_eq(span.source(), call.span.source()).then(|| span.range())
     };
     Ok(Sighting {
         call: call.span.clone(),
@@ -173,7 +178,14 @@ fn check(call: &mut Call) -> Result<Value> {
     let subject = call
         .variable_name("x")
         .map_or("the answer".to_owned(), |name| format!("`{name}`"));
-    let value = call.value("x")?;
+    let value = call.value("x").map_err(|mut error| {
+        if call.variable_name("x").is_some() {
+            error.hints = vec![
+                "run the cell with your answer first, and check that it uses this name".to_owned(),
+            ];
+        }
+        error
+    })?;
     let answer = match Vector::from_value(&value) {
         Some(vector) if vector.is_empty() => Err(format!("{subject} is empty")),
         Some(vector) if vector.data().any_missing() => {
@@ -229,7 +241,7 @@ fn mismatch(answer: &Answer, expected: &Digest, digits: i32) -> String {
             )
         }
         (None, Answer::Words(_)) if expected.numeric => {
-            "should be a number, without quotes".to_owned()
+            "should be a number, not text or TRUE and FALSE".to_owned()
         }
         (None, Answer::Numbers(_)) if !expected.numeric => {
             "should be a word in quotes, or TRUE or FALSE, not a number".to_owned()
