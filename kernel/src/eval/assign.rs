@@ -169,7 +169,8 @@ impl Interpreter<'_> {
                     .map_err(|_| {
                         Error::new(format!("`{name}(...)` cannot be assigned to"))
                             .at(span)
-                            .hint("to define a function, write name <- function(x) ...")
+                            .hint("change part of a value with brackets, as in m[cbind(1:2, 1:2)] <- 1")
+.hint("to define a function, write name <- function(x) ...")
                     })?;
                 let mut all = vec![Argument::positional(whole.clone())];
                 all.extend(arguments.iter().cloned());

@@ -3,7 +3,9 @@
 use crate::diag::Result;
 use crate::eval::{Call, Command, Param, operators};
 use crate::syntax::BinaryOp;
-use crate::value::{Class, Data, Kind, List, Numbers, Text, Value, Vector, combine, ensure_room};
+use crate::value::{
+    Class, Data, FromValue, Kind, List, Numbers, Text, Value, Vector, combine, ensure_room,
+};
 
 pub const COMMANDS: &[Command] = &[
     Command::new("c", |call| combine(call.dot_values()?, false))
@@ -14,7 +16,10 @@ pub const COMMANDS: &[Command] = &[
         .params(&[
             Param::optional("from", "The first number; 1 by default."),
             Param::optional("to", "The last number."),
-            Param::optional("by", "The step."),
+            Param::optional(
+                "by",
+                "The step; for dates, also `\"month\"`, `\"2 weeks\"` and the like.",
+            ),
             Param::optional("length.out", "How many numbers."),
             Param::optional("along.with", "A vector whose length to match."),
         ])
@@ -95,6 +100,9 @@ fn seq(call: &mut Call) -> Result<Value> {
         return Err(call.error("length.out", "`length.out` cannot be negative"));
     }
     let first = call.value("from")?;
+    if let Some(step) = Text::from_value(&call.value("by")?) {
+        return super::calendar::sequence(call, &step, count);
+    }
     let alone = count.is_none() && !call.has("to") && !call.has("by");
     if alone && first.length() != 1 {
         return one_to(first.length());

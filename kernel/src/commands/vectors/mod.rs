@@ -1,5 +1,6 @@
 //! Vectors.
 
+mod calendar;
 mod conditions;
 mod equality;
 mod making;
