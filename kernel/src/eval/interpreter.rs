@@ -134,11 +134,6 @@ impl<'a> Interpreter<'a> {
         }
     }
 
-    /// Whether the value last computed would be printed at the top level.
-    pub fn is_visible(&self) -> bool {
-        self.visible
-    }
-
     pub fn check_interrupt(&self) -> Result<()> {
         Ok(self.workspace.monitor.check()?)
     }

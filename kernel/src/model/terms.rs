@@ -103,6 +103,10 @@ impl Terms {
         term.variables.iter().all(structural)
     }
 
+    pub fn first_interaction(&self) -> Option<&Term> {
+        self.terms.iter().find(|term| term.variables.len() > 1)
+    }
+
     /// Refuses a special term that `command` has no meaning for.
     pub fn refuse(&self, roles: &[Role], command: &str) -> Result<()> {
         match self

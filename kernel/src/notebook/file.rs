@@ -9,6 +9,7 @@ use serde_json::{Value as Json, json};
 
 use crate::diag::{Error, Result};
 use crate::files::write_atomically;
+use crate::render::page::joined_text;
 use crate::session::DATA_FILES_KEY;
 
 #[derive(Clone, Debug)]
@@ -22,14 +23,6 @@ pub struct Cell<'a> {
     /// Counted from 1, over cells of every kind.
     pub number: usize,
     pub json: &'a Json,
-}
-
-/// Text that a notebook stores either whole or as a list of lines.
-pub fn joined_text(json: &Json) -> String {
-    match json {
-        Json::Array(lines) => lines.iter().filter_map(Json::as_str).collect(),
-        other => other.as_str().unwrap_or_default().to_owned(),
-    }
 }
 
 /// Text as Jupyter stores it, a line at a time, which keeps diffs small.

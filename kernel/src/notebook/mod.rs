@@ -7,4 +7,6 @@ pub mod export;
 mod file;
 pub mod verify;
 
-pub use file::{Cell, NotebookFile, joined_text};
+pub use file::{Cell, NotebookFile};
+
+use crate::render::page::joined_text;

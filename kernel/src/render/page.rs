@@ -33,7 +33,7 @@ pub fn chart_element(data: &Map<String, Value>) -> Option<String> {
              src=\"data:image/png;base64,{}\">",
             escape(description),
             marker["width"].as_u64().unwrap_or(720),
-            escape(&joined(png))
+            escape(&joined_text(png))
         )
     });
     Some(format!(
@@ -54,7 +54,7 @@ pub(super) fn chart_page(chart: &Chart, data: &Map<String, Value>) -> Result<Str
 }
 
 /// A notebook may store a string as a list of its lines.
-fn joined(value: &Value) -> String {
+pub fn joined_text(value: &Value) -> String {
     match value {
         Value::Array(lines) => lines.iter().filter_map(Value::as_str).collect(),
         other => other.as_str().unwrap_or_default().into(),

@@ -18,7 +18,7 @@ mod shapes;
 mod styling;
 
 pub use params::{LINES_PARAMS, PLOT_PARAMS};
-pub use pens::{colours, dashes, multiples, recycled, symbols};
+pub use pens::{DASHES, colours, dashes, multiples, recycled, symbols};
 pub use styling::{limits, lines, plot, styled};
 
 use crate::eval::Topic;

@@ -8,7 +8,7 @@ use crate::value::{Kind, NOWHERE, Numbers, Vector};
 
 pub(super) const TRANSPARENT: Colour = Colour::Rgba([0; 4]);
 
-const DASHES: [(&str, Dash); 7] = [
+pub const DASHES: [(&str, Dash); 7] = [
     ("blank", Dash::Blank),
     ("solid", Dash::Solid),
     ("dashed", Dash::Dashed),

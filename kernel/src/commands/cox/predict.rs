@@ -145,13 +145,7 @@ fn centre(
     };
     let own = strata_of(model, design, is_new)?
         .ok_or_else(|| needs_strata().hint("or add reference = \"sample\""))?;
-    let weight = |row: usize| {
-        model
-            .response
-            .weights
-            .as_ref()
-            .map_or(1.0, |weights| weights[row])
-    };
+    let weight = |row| model.response.weight(row);
     let totals = |value: &dyn Fn(usize) -> f64| {
         let mut totals = vec![0.0; strata.count()];
         strata

@@ -111,13 +111,7 @@ impl Subjects {
 
     /// One subject with the reference covariates and the mean offset.
     fn typical(call: &mut Call, fit: &Fit, model: &Cox) -> Result<Self> {
-        let weight = |row: usize| {
-            model
-                .response
-                .weights
-                .as_ref()
-                .map_or(1.0, |weights| weights[row])
-        };
+        let weight = |row| model.response.weight(row);
         let offset = fit.frame.offset()?.map_or(0.0, |offset| {
             let total: f64 = (0..offset.len()).map(weight).sum();
             offset

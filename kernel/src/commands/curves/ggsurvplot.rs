@@ -195,14 +195,7 @@ fn restyle(call: &mut Call, curves: &Curves, panel: &mut Panel) -> Result<()> {
 }
 
 fn dashes(call: &mut Call) -> Result<Vec<Dash>> {
-    let known = [
-        ("solid", Dash::Solid),
-        ("dashed", Dash::Dashed),
-        ("dotted", Dash::Dotted),
-        ("dotdash", Dash::DotDash),
-        ("longdash", Dash::LongDash),
-        ("twodash", Dash::TwoDash),
-    ];
+    let [_blank, known @ ..] = charts::DASHES;
     let given = call
         .optional::<Vector>("linetype")?
         .map(|given| given.words())

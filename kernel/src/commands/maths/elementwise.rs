@@ -2,6 +2,7 @@
 
 use atrisk_core::distribution::{digamma, gamma, ln_gamma};
 
+use crate::commands::matrices::numeric_matrix;
 use crate::diag::Result;
 use crate::eval::operators::{recycle, refill};
 use crate::eval::{Call, Command, Param};
@@ -109,23 +110,16 @@ fn with_second(call: &mut Call, name: &str, function: fn(f64, f64) -> f64) -> Re
 
 /// Applies `function` to the numbers of `x`, keeping its names and shape.
 fn transform(call: &mut Call, function: impl Fn(&[f64]) -> Vec<f64>) -> Result<Value> {
-    let x = call.value("x")?.plain();
-    let Value::Frame(frame) = &x else {
-        return Ok(on_vector(call, &x, &function)?.into());
-    };
-    let is_text = |(_, column): &(_, &Value)| !column.as_vector().is_some_and(Vector::is_numeric);
-    if let Some((name, _)) = frame.entries().find(is_text) {
-        return Err(call
-            .error("x", format!("the column `{name}` does not hold numbers"))
-            .hint("choose the columns that do"));
-    }
-    let cells = on_vector(call, &frame.to_matrix()?.into(), &function)?;
-    Ok(refill(frame, &cells)?.into())
+    let source = numeric_matrix(call, "x")?;
+    let cells = on_vector(call, &source, function);
+    Ok(match call.value("x")?.plain() {
+        Value::Frame(frame) => refill(&frame, &cells)?.into(),
+        _ => cells.into(),
+    })
 }
 
-fn on_vector(call: &mut Call, x: &Value, function: &impl Fn(&[f64]) -> Vec<f64>) -> Result<Vector> {
-    let numbers: Numbers = call.convert("x", x)?;
-    let source: Vector = call.convert("x", x)?;
+fn on_vector(call: &mut Call, source: &Vector, function: impl Fn(&[f64]) -> Vec<f64>) -> Vector {
+    let numbers = source.numbers();
     let results = function(&numbers);
     if let Some((x, _)) = numbers
         .iter()
@@ -143,16 +137,16 @@ fn on_vector(call: &mut Call, x: &Value, function: &impl Fn(&[f64]) -> Vec<f64>)
         call.name(),
         "abs" | "round" | "signif" | "floor" | "ceiling" | "trunc"
     );
-    if keeps_type && source.kind() == Kind::Integer && matches!(call.name(), "abs" | "round") {
+    if source.kind() == Kind::Integer && matches!(call.name(), "abs" | "round") {
         result = result.data().cast(Kind::Integer).into();
     }
     if result.len() == source.len() {
-        result = result.laid_out_as(&source);
+        result = result.laid_out_as(source);
     }
-    Ok(match keeps_type || *source.class() == Class::Table {
+    match keeps_type || *source.class() == Class::Table {
         true => result.with_class(source.class().clone()),
         false => result,
-    })
+    }
 }
 
 /// Divides by 10^`power`, using only powers of ten that a double holds exactly where it can.

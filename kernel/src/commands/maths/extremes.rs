@@ -3,7 +3,7 @@
 use super::sums::{NA_RM, cannot_summarise, in_units_of, pooled};
 use crate::diag::{Error, Result};
 use crate::eval::{Call, Command, Param};
-use crate::value::{Kind, NOWHERE, Value, Vector, concatenate, order};
+use crate::value::{Kind, NOWHERE, Value, Vector, order};
 
 pub const COMMANDS: &[Command] = &[
     Command::new("min", extreme)
@@ -109,10 +109,10 @@ fn parallel(call: &mut Call) -> Result<Value> {
             };
         }
     }
-    let empty: Vec<Vector> = parts.iter().map(|part| part.take(&[])).collect();
-    let kind = concatenate(&empty.iter().collect::<Vec<_>>())?
-        .kind()
-        .max(Kind::Integer);
+    let kind = parts
+        .iter()
+        .map(Vector::kind)
+        .fold(Kind::Integer, Kind::max);
     let result = Vector::from(Vector::from(best).data().cast(kind));
     Ok(in_units_of(
         if first.len() == length {

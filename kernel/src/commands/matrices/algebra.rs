@@ -59,7 +59,9 @@ fn multiply(call: &mut Call) -> Result<Value> {
     let (mut x, mut y) = (left.clone(), right.clone());
     if left.matrix_size().is_none() && left.len() == right.rows() {
         x = transposed(&x);
-    } else if right.matrix_size().is_none() && dense(&x).ncols() == 1 {
+    } else if right.matrix_size().is_none()
+        && x.matrix_size().is_none_or(|(_, columns)| columns == 1)
+    {
         y = transposed(&y);
     }
     let (a, b) = (dense(&x), dense(&y));

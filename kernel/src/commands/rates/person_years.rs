@@ -125,12 +125,7 @@ fn pyears(call: &mut Call) -> Result<Value> {
         &[Role::Cluster, Role::Offset, Role::TimeTransform],
         "pyears",
     )?;
-    if let Some(term) = frame
-        .terms
-        .terms
-        .iter()
-        .find(|term| term.variables.len() > 1)
-    {
+    if let Some(term) = frame.terms.first_interaction() {
         return Err(call
             .error(
                 "formula",

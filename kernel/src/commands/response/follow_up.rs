@@ -20,6 +20,11 @@ pub struct Response {
 }
 
 impl Response {
+    /// The weight of a row, which is 1 when none were given.
+    pub fn weight(&self, row: usize) -> f64 {
+        self.weights.as_ref().map_or(1.0, |weights| weights[row])
+    }
+
     /// The response of `frame`, with any kind of censoring.
     pub fn of(frame: &ModelFrame) -> Result<Self> {
         let Some(Value::Surv(surv)) = &frame.response else {

@@ -60,12 +60,7 @@ impl Grouping {
         frame: &ModelFrame,
         roles: &[Role],
     ) -> Result<Option<Self>> {
-        if let Some(term) = frame
-            .terms
-            .terms
-            .iter()
-            .find(|term| term.variables.len() > 1)
-        {
+        if let Some(term) = frame.terms.first_interaction() {
             return Err(call
                 .error(
                     "formula",

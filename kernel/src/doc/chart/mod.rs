@@ -176,11 +176,6 @@ impl Panel {
         self
     }
 
-    pub fn legend_title(mut self, title: impl Into<String>) -> Self {
-        self.legend.title = Some(title.into());
-        self
-    }
-
     pub fn at_risk(mut self, rows: Vec<AtRiskRow>) -> Self {
         self.at_risk = Some(AtRisk { rows });
         self
