@@ -70,7 +70,7 @@ test-browser: .venv/test.stamp .venv/beside.stamp chromium install
 	$(RUN_PYTEST) tests/browser
 
 reference:
-	WRITE_REFERENCE=1 cargo test --locked --workspace --test language reference
+	WRITE_REFERENCE=1 cargo test --locked --workspace --lib tests::reference
 
 bench: .venv/bench.stamp install
 	.venv/bin/python benchmarks/peers.py

@@ -5,17 +5,21 @@
 
 #[cfg(target_os = "linux")]
 mod allocator;
-pub mod cli;
-pub mod commands;
-pub mod diag;
-pub mod doc;
-pub mod eval;
-pub mod files;
-pub mod jupyter;
-pub mod model;
-pub mod notebook;
-pub mod render;
-pub mod rust;
-pub mod session;
-pub mod syntax;
-pub mod value;
+mod cli;
+mod commands;
+mod diag;
+mod doc;
+mod eval;
+mod files;
+mod jupyter;
+mod model;
+mod notebook;
+mod render;
+mod rust;
+mod session;
+mod syntax;
+#[cfg(test)]
+mod tests;
+mod value;
+
+pub use cli::main;

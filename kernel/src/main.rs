@@ -1,3 +1,3 @@
 fn main() -> std::process::ExitCode {
-    atrisk::cli::main()
+    atrisk::main()
 }

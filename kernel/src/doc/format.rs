@@ -9,8 +9,6 @@ pub enum NumberFormat {
     Exact,
     Significant(u8),
     Decimals(u8),
-    /// A proportion as a percentage, with this many decimals.
-    Percent(u8),
 }
 
 impl NumberFormat {
@@ -28,7 +26,6 @@ impl NumberFormat {
             Self::Significant(digits) => significant(value, digits.max(1)),
             Self::Decimals(_) if value.abs() >= LARGEST_FIXED => significant(value, 3),
             Self::Decimals(decimals) => fixed(value, decimals.into()),
-            Self::Percent(decimals) => Self::Decimals(decimals).apply(100.0 * value) + "%",
         }
     }
 }

@@ -9,9 +9,8 @@ mod table;
 mod text;
 
 pub use chart::{
-    Anchor, AtRisk, AtRiskRow, Axis, Callout, Chart, Corner, Dash, Direction, HoverField,
-    HoverValues, Layer, Legend, LegendEntry, Mark, Panel, Rectangle, Scale, Segment, SideColumn,
-    Style, Symbol, Tick,
+    Anchor, AtRiskRow, Axis, Callout, Chart, Corner, Dash, Direction, HoverValues, Layer, Legend,
+    LegendEntry, Mark, Panel, Rectangle, Scale, Segment, SideColumn, Style, Symbol, Tick,
 };
 pub use colour::Colour;
 pub use format::NumberFormat;
@@ -118,13 +117,6 @@ impl Block {
     pub fn bullets<T: Into<Text>>(items: impl IntoIterator<Item = T>) -> Self {
         Self::List(List {
             numbered: false,
-            items: items.into_iter().map(Into::into).collect(),
-        })
-    }
-
-    pub fn numbered<T: Into<Text>>(items: impl IntoIterator<Item = T>) -> Self {
-        Self::List(List {
-            numbered: true,
             items: items.into_iter().map(Into::into).collect(),
         })
     }

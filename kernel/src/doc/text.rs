@@ -67,11 +67,6 @@ impl Text {
         self
     }
 
-    pub fn math(mut self, latex: impl Into<String>, plain: impl Into<String>) -> Self {
-        self.runs.push(Run::Math(Formula::new(latex, plain)));
-        self
-    }
-
     pub fn then(mut self, more: impl Into<Text>) -> Self {
         self.runs.extend(more.into().runs);
         self

@@ -201,10 +201,6 @@ impl Param {
         self
     }
 
-    pub fn is_dots(&self) -> bool {
-        matches!(self.need, Need::Dots { .. })
-    }
-
     pub fn is_refused(&self) -> bool {
         self.need == Need::Refused
     }

@@ -10,7 +10,7 @@ pub mod params;
 mod terms;
 mod update;
 
-pub use design::{Coding, CodingOptions, DesignColumn, Part};
+pub use design::{Coding, CodingOptions, Part};
 pub use dropped::Dropped;
 pub use frame::ModelFrame;
 pub use new_data::remember;

@@ -1,7 +1,7 @@
 use proptest::prelude::*;
 
 use super::*;
-use crate::doc::{AtRiskRow, Axis, Callout, Cell, Layer, Panel, Row, Table, Tick};
+use crate::doc::{AtRiskRow, Axis, Callout, Cell, Layer, Panel, Rectangle, Row, Table, Tick};
 
 const MARKUP: &str = r"<b>a&b</b> $x$ \(y\) %{z} _#";
 
@@ -174,9 +174,11 @@ proptest! {
         y in prop::collection::vec(any_coordinate(), 0..5),
         scale in prop::sample::select(vec![Axis::linear("x"), Axis::log("x"), Axis::date("x")]),
     ) {
+        let bars = x.iter().zip(&y);
+        let bars = bars.map(|(x, &top)| Rectangle { left: x - 0.5, right: x + 0.5, bottom: 0.0, top });
         let mut panel = Panel::new(scale, Axis::linear("y"))
             .layer(Layer::band(x.clone(), y.clone(), x.clone()).stepped())
-            .layer(Layer::bars(&x, &y, 1.0))
+            .layer(Layer::rectangles(bars.collect()))
             .layer(Layer::steps(x.clone(), y.clone()));
         let callouts = x.iter().zip(&y).map(|(&x, &y)| Callout { x, y, text: "note".into() });
         panel.callouts.extend(callouts.take(1));

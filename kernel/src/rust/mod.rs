@@ -1,5 +1,6 @@
 //! `%%rust` cells. evcxr evaluates them in a helper process, whose crate is `kernel/evcxr`.
 
+#[allow(dead_code, unused_imports, reason = "the rest is used by the cells")]
 pub mod bridge;
 mod header;
 mod helper;

@@ -9,7 +9,6 @@ mod provenance;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::rc::Rc;
 
-pub use completion::{Candidate, Completion};
 pub use output::{Output, Target};
 pub use overview::catalogue;
 pub use provenance::DATA_FILES_KEY;

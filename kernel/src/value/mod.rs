@@ -22,7 +22,7 @@ use std::rc::Rc;
 
 pub use combine::{combine, concatenate};
 pub use convert::FromValue;
-pub use data::{Data, Element, Kind, NOWHERE, Numbers};
+pub use data::{Data, Kind, NOWHERE, Numbers};
 pub use format::{PrintOptions, date_from_text, date_text, number_text};
 pub use frame::{Frame, RowNames, make_names, make_unique};
 pub use function::{Closure, Formula, Function};

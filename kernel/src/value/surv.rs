@@ -55,10 +55,6 @@ impl Surv {
         self.time.len()
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.time.is_empty()
-    }
-
     pub fn take(&self, rows: &[usize]) -> Self {
         Self {
             censoring: self.censoring,

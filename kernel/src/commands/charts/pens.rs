@@ -13,9 +13,9 @@ pub const DASHES: [(&str, Dash); 7] = [
     ("solid", Dash::Solid),
     ("dashed", Dash::Dashed),
     ("dotted", Dash::Dotted),
-    ("dotdash", Dash::DotDash),
-    ("longdash", Dash::LongDash),
-    ("twodash", Dash::TwoDash),
+    ("dotdash", Dash::DotDashed),
+    ("longdash", Dash::LongDashed),
+    ("twodash", Dash::TwoDashed),
 ];
 
 /// The styles that a call asked for. Each list is empty if its argument was not given.

@@ -4,7 +4,9 @@ mod lacking;
 mod pages;
 
 pub use lacking::lacking;
-pub use pages::{command_page, page};
+#[cfg(test)]
+pub use pages::command_page;
+pub use pages::page;
 
 use crate::diag::{Error, Result, did_you_mean};
 use crate::eval::{Call, Command, Param, Topic};

@@ -164,8 +164,8 @@ fn key(call: &mut Call, model: &Regression, curves: &FittedCurves) -> Result<Das
     const DASHES: [(Dash, &str); 4] = [
         (Dash::Dashed, "Dashed"),
         (Dash::Dotted, "Dotted"),
-        (Dash::DotDash, "Dot-dash"),
-        (Dash::LongDash, "Long dash"),
+        (Dash::DotDashed, "Dot-dash"),
+        (Dash::LongDashed, "Long dash"),
     ];
     let is_styled = call.has("lty");
     let panel = call.interp.current_panel()?;

@@ -76,9 +76,4 @@ impl Axis {
         self.tick_step = Some(step);
         self
     }
-
-    pub fn grid(mut self) -> Self {
-        self.grid = true;
-        self
-    }
 }

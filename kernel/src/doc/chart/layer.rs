@@ -201,17 +201,6 @@ impl Layer {
         Self::new(Mark::Rectangles(rectangles))
     }
 
-    /// Upright bars from 0, centred on `x`.
-    pub fn bars(x: &[f64], heights: &[f64], width: f64) -> Self {
-        let bars = x.iter().zip(heights).map(|(x, &top)| Rectangle {
-            left: x - width / 2.0,
-            right: x + width / 2.0,
-            bottom: 0.0,
-            top,
-        });
-        Self::rectangles(bars.collect())
-    }
-
     pub fn polygon(x: Vec<f64>, y: Vec<f64>) -> Self {
         Self::new(Mark::Polygon { x, y })
     }

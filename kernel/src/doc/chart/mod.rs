@@ -6,7 +6,7 @@ mod layer;
 mod style;
 
 pub use axis::{Axis, Scale, Tick};
-pub use layer::{Direction, HoverField, HoverValues, Layer, Mark, Rectangle, Segment};
+pub use layer::{Direction, HoverValues, Layer, Mark, Rectangle, Segment};
 pub use style::{Anchor, Dash, Style, Symbol};
 
 /// The most that one panel draws.
@@ -133,11 +133,6 @@ impl Chart {
             columns,
             ..Self::default()
         }
-    }
-
-    pub fn title(mut self, title: impl Into<String>) -> Self {
-        self.title = Some(title.into());
-        self
     }
 
     pub fn describe(mut self, description: impl Into<String>) -> Self {

@@ -23,9 +23,9 @@ pub enum Dash {
     Solid,
     Dashed,
     Dotted,
-    DotDash,
-    LongDash,
-    TwoDash,
+    DotDashed,
+    LongDashed,
+    TwoDashed,
     /// No line at all.
     Blank,
 }
@@ -43,9 +43,7 @@ pub enum Symbol {
     OpenDiamond,
     DownTriangle,
     OpenDownTriangle,
-    /// Arrow heads, for an interval that runs off the frame.
     LeftTriangle,
-    RightTriangle,
     Plus,
     Cross,
     Star,
@@ -65,7 +63,6 @@ impl Symbol {
                 | Self::Diamond
                 | Self::DownTriangle
                 | Self::LeftTriangle
-                | Self::RightTriangle
         )
     }
 }

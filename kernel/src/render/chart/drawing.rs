@@ -147,9 +147,9 @@ impl Pen {
             Dash::Solid | Dash::Blank => &[],
             Dash::Dashed => &[4.0, 3.0],
             Dash::Dotted => &[1.0, 2.0],
-            Dash::DotDash => &[1.0, 2.0, 4.0, 2.0],
-            Dash::LongDash => &[8.0, 3.0],
-            Dash::TwoDash => &[2.0, 2.0, 6.0, 2.0],
+            Dash::DotDashed => &[1.0, 2.0, 4.0, 2.0],
+            Dash::LongDashed => &[8.0, 3.0],
+            Dash::TwoDashed => &[2.0, 2.0, 6.0, 2.0],
         };
         let unit = self.width.max(1.5);
         pattern

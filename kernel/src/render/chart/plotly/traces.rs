@@ -157,7 +157,6 @@ fn marker(pen: Pen) -> Marker {
         Symbol::DownTriangle => MarkerSymbol::TriangleDown,
         Symbol::OpenDownTriangle => MarkerSymbol::TriangleDownOpen,
         Symbol::LeftTriangle => MarkerSymbol::TriangleLeft,
-        Symbol::RightTriangle => MarkerSymbol::TriangleRight,
         Symbol::Plus => MarkerSymbol::CrossThinOpen,
         Symbol::Cross => MarkerSymbol::XThinOpen,
         Symbol::Star => MarkerSymbol::AsteriskOpen,

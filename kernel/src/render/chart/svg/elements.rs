@@ -69,7 +69,6 @@ fn symbol(symbol: Symbol, centre: Point, radius: f64) -> (String, bool) {
             through(&[(-1.15, -0.6), (1.15, -0.6), (0.0, 1.2)]) + "Z"
         }
         LeftTriangle => through(&[(0.6, -1.15), (0.6, 1.15), (-1.2, 0.0)]) + "Z",
-        RightTriangle => through(&[(-0.6, -1.15), (-0.6, 1.15), (1.2, 0.0)]) + "Z",
         Diamond | OpenDiamond => through(&[(1.3, 0.0), (0.0, 1.3), (-1.3, 0.0), (0.0, -1.3)]) + "Z",
         Plus => stroke(1.4, 0.0) + &stroke(0.0, 1.4),
         Cross => stroke(1.0, 1.0) + &stroke(1.0, -1.0),

@@ -7,12 +7,12 @@ use std::io::Write;
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::time::Duration;
 
-use atrisk::diag::Source;
-use atrisk::eval::Command;
-use atrisk::session::{Monitor, Target};
-use atrisk::syntax::{Node, parse, quote_name};
+use crate::diag::Source;
+use crate::eval::{Command, Need};
+use crate::session::{Monitor, Target};
+use crate::syntax::{Node, parse, quote_name};
 
-use crate::notebook::{Notebook, all_commands, in_empty_folder, with_stack};
+use super::notebook::{Notebook, all_commands, in_empty_folder, with_stack};
 
 const ODD_VALUES: &[&str] = &[
     "NULL",
@@ -98,7 +98,7 @@ fn variations(command: &Command) -> Option<(&'static str, Vec<String>)> {
             calls.push(format!("{name}({})", changed.join(", ")));
         }
         let unused = command.parameters().filter(|param| {
-            !param.is_dots()
+            !matches!(param.need, Need::Dots { .. })
                 && !param.is_refused()
                 && args
                     .iter()

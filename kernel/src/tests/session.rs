@@ -2,9 +2,9 @@
 
 use std::thread;
 
-use atrisk::session::{Completeness, Output, Target, is_complete};
+use crate::session::{Completeness, Output, Target, is_complete};
 
-use crate::notebook::{Notebook, in_empty_folder, plain_text, with_stack};
+use super::notebook::{Notebook, in_empty_folder, plain_text, with_stack};
 
 fn terminal() -> Notebook {
     Notebook::new(Target::Terminal)

@@ -2,12 +2,12 @@
 
 use std::collections::HashSet;
 
-use atrisk::commands::{help, library};
-use atrisk::eval::Need;
-use atrisk::session::{Output, Target};
-use atrisk::syntax::parse_expression;
+use crate::commands::{help, library};
+use crate::eval::Need;
+use crate::session::{Output, Target};
+use crate::syntax::parse_expression;
 
-use crate::notebook::{Notebook, all_commands, in_empty_folder, plain_text, with_stack};
+use super::notebook::{Notebook, all_commands, in_empty_folder, plain_text, with_stack};
 
 #[test]
 fn every_example_runs_alone_and_uses_all_its_arguments() {

@@ -1,12 +1,12 @@
 //! Whatever is typed, the parser and the editing help answer without a panic.
 
-use atrisk::diag::Source;
-use atrisk::session::{Target, is_complete};
-use atrisk::syntax::{parse, parse_expression};
+use crate::diag::Source;
+use crate::session::{Target, is_complete};
+use crate::syntax::{parse, parse_expression};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
-use crate::notebook::Notebook;
+use super::notebook::Notebook;
 
 const PIECES: &[&str] = &[
     "x", "aml", "time", "c", "sum", "list", "1", "2.5", "1e", "0x", "3L", "-1", "NA", "NULL",

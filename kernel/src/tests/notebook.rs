@@ -3,9 +3,9 @@
 use std::sync::{Mutex, PoisonError};
 use std::thread;
 
-use atrisk::commands::library;
-use atrisk::eval::Command;
-use atrisk::session::{Failure, Monitor, Output, STACK_SIZE, Session, Target};
+use crate::commands::library;
+use crate::eval::Command;
+use crate::session::{Failure, Monitor, Output, STACK_SIZE, Session, Target};
 
 pub struct Notebook {
     pub session: Session,

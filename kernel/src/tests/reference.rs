@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::Path;
 
-use atrisk::commands::help::command_page;
-use atrisk::commands::library;
-use atrisk::doc::{Block, Run, Text};
-use atrisk::eval::{Command, Topic};
+use crate::commands::help::command_page;
+use crate::commands::library;
+use crate::doc::{Block, Run, Text};
+use crate::eval::{Command, Topic};
 use indexmap::IndexSet;
 
 fn inline(text: &Text) -> String {
