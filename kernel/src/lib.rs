@@ -3,7 +3,6 @@
 //!
 //! Each module imports only from those listed before it in `docs/architecture.md`.
 
-#[cfg(target_os = "linux")]
 mod allocator;
 mod cli;
 mod commands;
@@ -22,4 +21,8 @@ mod syntax;
 mod tests;
 mod value;
 
-pub use cli::main;
+/// Runs the command line.
+pub fn main() -> std::process::ExitCode {
+    allocator::suit_address_space();
+    cli::main()
+}

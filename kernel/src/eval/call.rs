@@ -6,7 +6,7 @@ use super::matching::{Matched, Slot, located, match_arguments, unknown_argument}
 use super::{Command, Interpreter, Need, Param, Recorded, Watch};
 use crate::diag::{Error, Notice, Result, Span, closest, listing};
 use crate::syntax::{Node, parse_expression, quote_text};
-use crate::value::{Argument, Frame, FromValue, Object, Scope, Text, Value};
+use crate::value::{Argument, Frame, FromValue, Object, Scope, Text, Value, ensure_room};
 
 /// Arguments are evaluated when they are read. One that is given but never read gets a warning.
 pub struct Call<'c, 'a> {
@@ -46,7 +46,11 @@ impl<'c, 'a> Call<'c, 'a> {
             notices: Vec::new(),
             visible: true,
         };
-        let value = (command.run)(&mut call).map_err(|error| error.at(span))?;
+        let value = match (command.run)(&mut call) {
+            Ok(Value::List(list)) => list.checked().map(Value::List),
+            other => other,
+        };
+        let value = value.map_err(|error| error.at(span))?;
         call.mention_unread();
         call.interp.visible = call.visible;
         Ok(value)
@@ -162,7 +166,7 @@ impl Call<'_, '_> {
     /// The argument's value, its default, or `NULL`.
     pub fn value(&mut self, name: &str) -> Result<Value> {
         if let Some(argument) = self.argument(name) {
-            return self.interp.force(&argument);
+            return self.force(&argument);
         }
         match self.declared(name).map(|(_, param)| param.need) {
             Some(Need::Default("TRUE")) => Ok(true.into()),
@@ -173,6 +177,20 @@ impl Call<'_, '_> {
             Some(Need::Choice([first, ..])) => Ok((*first).into()),
             _ => Ok(Value::Null),
         }
+    }
+
+    /// Evaluates one of this call's arguments, and checks that there is room to work on it.
+    pub fn force(&mut self, argument: &Argument) -> Result<Value> {
+        let value = self.interp.force(argument)?;
+        self.with_room(value)
+    }
+
+    /// `value`, once it is known that this command has room to work on it.
+    pub fn with_room(&self, value: Value) -> Result<Value> {
+        if self.command.working_bytes > 0 {
+            ensure_room(value.bulk() as f64, self.command.working_bytes)?;
+        }
+        Ok(value)
     }
 
     /// The argument as a `T`, or an error that says what it must be.
@@ -260,11 +278,12 @@ impl Call<'_, '_> {
 
     /// The values that went to `...`, each with its name or else the empty one.
     pub fn dot_values(&mut self) -> Result<Vec<(Text, Value)>> {
+        let dots = self.dots();
         let evaluate = |dot: &Argument| {
             let name = dot.name.clone().unwrap_or_default();
-            Ok((name, self.interp.force(dot)?))
+            Ok((name, self.force(dot)?))
         };
-        self.matched.dots.iter().map(evaluate).collect()
+        dots.iter().map(evaluate).collect()
     }
 
     /// Evaluates `argument` afresh, with the columns of `table` as variables.
@@ -278,9 +297,18 @@ impl Call<'_, '_> {
         match argument.code() {
             Some((expr, scope)) => {
                 let scope = scope.with_table(table, self.variable_name(table_param));
-                self.interp.eval(expr, &scope)
+                let value = self.interp.eval(expr, &scope)?;
+                self.with_room(value)
             }
-            None => self.interp.force(argument),
+            None => self.force(argument),
+        }
+    }
+
+    /// The argument `name`, evaluated among the columns of the argument `data` if there is one.
+    pub fn value_in(&mut self, name: &str, data: Option<&Frame>) -> Result<Value> {
+        match (self.argument(name), data) {
+            (Some(argument), Some(table)) => self.within(&argument, table, "data"),
+            _ => self.value(name),
         }
     }
 

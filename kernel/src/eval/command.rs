@@ -5,6 +5,8 @@ use crate::diag::Result;
 use crate::value::Value;
 
 const PARAM_GROUPS: usize = 4;
+/// Room for a few lists of positions or numbers, each as long as an argument.
+const USUAL_WORKING_BYTES: usize = 32;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Command {
@@ -19,6 +21,8 @@ pub struct Command {
     pub formula: Option<(&'static str, &'static str)>,
     pub example: &'static str,
     pub run: fn(&mut Call) -> Result<Value>,
+    /// The memory that must be free for each element, or row of a table, of an argument.
+    pub(super) working_bytes: usize,
     groups: [&'static [Param]; PARAM_GROUPS],
 }
 
@@ -33,6 +37,7 @@ impl Command {
             formula: None,
             example: "",
             run,
+            working_bytes: USUAL_WORKING_BYTES,
             groups: [&[]; PARAM_GROUPS],
         }
     }
@@ -55,6 +60,13 @@ impl Command {
             free += 1;
         }
         self.groups[free] = params;
+        self
+    }
+
+    /// Says how much memory the command needs for each element or row of an argument, if that is
+    /// far from the usual. Reading the argument fails unless so much is free.
+    pub const fn working_bytes(mut self, bytes: usize) -> Self {
+        self.working_bytes = bytes;
         self
     }
 

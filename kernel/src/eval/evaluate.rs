@@ -8,14 +8,18 @@ use super::interpreter::Jump;
 use super::{Interpreter, operators, subscript};
 use crate::diag::{Error, ErrorKind, Notice, Result};
 use crate::syntax::{Arg, BinaryOp, Expr, ExprKind, Node};
-use crate::value::{Argument, Closure, Formula, FromValue, Function, List, Scope, Text, Value};
+use crate::value::{
+    Argument, Closure, Formula, FromValue, Function, List, Scope, Text, Value, catching_halts,
+};
 
 /// Turns of a loop between reports to the progress bar.
 const TURNS_PER_REPORT: usize = 64;
 
 impl Interpreter<'_> {
     pub fn eval(&mut self, expr: &Node, scope: &Scope) -> Result<Value> {
-        let result = self.check_stack().and_then(|()| self.compute(expr, scope));
+        let result = self
+            .check_stack()
+            .and_then(|()| catching_halts(|| self.compute(expr, scope)));
         let decides_visibility = matches!(
             expr.kind,
             ExprKind::Call { .. } | ExprKind::Block(_) | ExprKind::If { .. }

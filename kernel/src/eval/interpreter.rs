@@ -10,7 +10,7 @@ use crate::doc::chart::FileFormat;
 use crate::doc::{Chart, Document};
 use crate::files::FileRead;
 use crate::syntax::Node;
-use crate::value::{Frame, Scope, Text, Value};
+use crate::value::{Frame, Scope, Text, Value, ensure_room};
 
 /// Stack kept back for the commands that run at the deepest point.
 const STACK_RESERVE: usize = 48 << 20;
@@ -127,15 +127,18 @@ impl<'a> Interpreter<'a> {
     /// Runs a top-level statement, and gives its value unless that is invisible.
     pub fn top_level(&mut self, statement: &Node) -> Result<Option<Value>> {
         let globals = self.workspace.globals.clone();
-        match self.eval(statement, &globals) {
+        let monitor = self.workspace.monitor.clone();
+        match monitor.supervise(|| self.eval(statement, &globals)) {
             Ok(value) => Ok(self.visible.then_some(value)),
             Err(error) if error.kind == ErrorKind::Jump => Err(error.of_kind(ErrorKind::Ordinary)),
             Err(error) => Err(error),
         }
     }
 
+    /// Fails on an interrupt, and also once a slow growth has filled the memory.
     pub fn check_interrupt(&self) -> Result<()> {
-        Ok(self.workspace.monitor.check()?)
+        self.workspace.monitor.check()?;
+        ensure_room(0.0, 0)
     }
 
     pub(super) fn check_stack(&self) -> Result<()> {

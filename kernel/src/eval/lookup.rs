@@ -3,7 +3,7 @@
 use super::Interpreter;
 use crate::diag::{Error, Result, closest};
 use crate::syntax::quote_name;
-use crate::value::{Binding, Frame, Function, Scope, Text, Value};
+use crate::value::{Binding, Data, Frame, Function, Scope, Text, Value};
 
 impl Interpreter<'_> {
     pub(super) fn variable(&mut self, name: &Text, scope: &Scope) -> Result<Value> {
@@ -175,7 +175,11 @@ impl Interpreter<'_> {
 /// Whether `word` is a value in one of the table's columns of text.
 fn holds_text(table: &Frame, word: &Text) -> bool {
     let vectors = table.columns().iter().filter_map(Value::as_vector);
-    vectors
-        .filter(|column| !column.is_numeric())
-        .any(|column| column.texts().iter().flatten().any(|text| text == word))
+    vectors.filter(|column| !column.is_numeric()).any(|column| {
+        match (column.levels(), column.data()) {
+            (Some(levels), _) => levels.contains(word),
+            (_, Data::Text(texts)) => texts.iter().flatten().any(|text| text == word),
+            _ => false,
+        }
+    })
 }

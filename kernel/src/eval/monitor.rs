@@ -5,12 +5,15 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use atrisk_core::progress::{Cancelled, Progress};
 
+use crate::diag::Result;
+use crate::value::allowing_halts;
+
 #[derive(Clone, Debug, Default)]
 pub struct Monitor(Arc<Shared>);
 
 #[derive(Debug, Default)]
 struct Shared {
-    interrupted: AtomicBool,
+    interrupted: Arc<AtomicBool>,
     /// The pieces of work under way, outermost first, each with the fraction done.
     tasks: Mutex<Vec<(&'static str, f64)>>,
 }
@@ -32,6 +35,11 @@ impl Monitor {
             true => Err(Cancelled),
             false => Ok(()),
         }
+    }
+
+    /// Runs `work` so that an interrupt, or a want of memory, stops it even inside one operation.
+    pub fn supervise<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        allowing_halts(Arc::clone(&self.0.interrupted), work)
     }
 
     /// Forgets an interrupt that was meant for an earlier cell.

@@ -28,10 +28,14 @@ pub enum NumberStyle {
 
 impl NumberStyle {
     /// `penalty` is R's `scipen`: the extra width that fixed notation is allowed.
-    pub fn fitting(numbers: &[f64], digits: usize, penalty: i32) -> Self {
+    pub fn fitting<'a>(
+        numbers: impl IntoIterator<Item = &'a f64>,
+        digits: usize,
+        penalty: i32,
+    ) -> Self {
         let (mut whole, mut decimals, mut most_digits) = (1, 0, 1);
         let (mut sign, mut exponent_width) = (0, 4);
-        for &x in numbers.iter().filter(|x| x.is_finite()) {
+        for &x in numbers.into_iter().filter(|x| x.is_finite()) {
             let (needed, exponent) = significant_digits(x, digits.clamp(1, 22));
             let negative = i32::from(x < 0.0);
             sign = sign.max(negative);

@@ -30,10 +30,11 @@ fn a_module_imports_only_from_those_before_it() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
     let mut faults = Vec::new();
     for (height, layer) in LAYERS.iter().enumerate() {
+        let allowed = [&["allocator"], &LAYERS[..=height]].concat();
         for path in sources(&root.join(layer)) {
             let code = fs::read_to_string(&path).unwrap();
             let used = import.captures_iter(&code).map(|found| found[1].to_owned());
-            let upward = used.filter(|module| !LAYERS[..=height].contains(&module.as_str()));
+            let upward = used.filter(|module| !allowed.contains(&module.as_str()));
             faults
                 .extend(upward.map(|module| format!("{} imports crate::{module}", path.display())));
         }

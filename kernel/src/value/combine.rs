@@ -2,8 +2,10 @@
 
 use indexmap::IndexSet;
 
+use super::data::{collected, make_room};
 use super::{
     Class, Data, Kind, List, NA, Names, Text, Value, Vector, date_from_text, ensure_room, names,
+    paced,
 };
 use crate::diag::Result;
 
@@ -13,7 +15,7 @@ use crate::diag::Result;
 /// A part that is all `NA` fits in with any class.
 pub fn concatenate(parts: &[&Vector]) -> Result<Vector> {
     let length: usize = parts.iter().map(|part| part.len()).sum();
-    ensure_room(length as f64, size_of::<Option<Text>>())?;
+
     let is_blank = |part: &Vector| matches!(part.data(), Data::Logical(flags) if flags.iter().all(Option::is_none));
     let mut filled = parts.iter().filter(|part| !is_blank(part)).peekable();
     let first_class = filled.peek().map(|part| part.class().clone());
@@ -27,9 +29,11 @@ pub fn concatenate(parts: &[&Vector]) -> Result<Vector> {
         (Some(class @ (Class::Date | Class::Difftime { .. })), _) => class,
         _ => Class::Plain,
     };
-    let pieces: Vec<Vector> = parts.iter().map(|part| conform(part, &class)).collect();
+    let pieces = collected(paced(parts).map(|part| conform(part, &class)));
     let kind = pieces.iter().map(Vector::kind).max();
-    let mut data = Data::missing(kind.unwrap_or(Kind::Logical), 0);
+    let kind = kind.unwrap_or(Kind::Logical);
+    ensure_room(length as f64, kind.bytes())?;
+    let mut data = Data::with_capacity(kind, length);
     for piece in &pieces {
         data.extend(piece.data());
     }
@@ -42,7 +46,7 @@ fn conform(part: &Vector, class: &Class) -> Vector {
         (Class::Factor { levels, .. }, _) => part.with_levels(levels.clone()),
         (Class::Date, Data::Text(texts)) => {
             let day = |text: &Option<Text>| text.as_deref().and_then(date_from_text).unwrap_or(NA);
-            texts.iter().map(day).collect()
+            paced(texts).map(day).collect()
         }
         _ => part.unfactored(),
     }
@@ -51,9 +55,11 @@ fn conform(part: &Vector, class: &Class) -> Vector {
 /// R's `c()`, or `unlist()` when `recursive`. An item without a name has the empty one.
 pub fn combine(items: Vec<(Text, Value)>, recursive: bool) -> Result<Value> {
     let mut leaves = Vec::new();
+    make_room(&mut leaves, items.len());
     for (name, item) in items {
-        collect_leaves(name, item, recursive, &mut leaves)?;
+        collect_leaves(name, item, recursive, &mut leaves);
     }
+    ensure_room(leaves.len() as f64, 2 * size_of::<Value>())?;
     let vectors: Option<Vec<&Vector>> = leaves.iter().map(|(_, leaf)| leaf.as_vector()).collect();
     match vectors {
         Some(parts) if parts.is_empty() => Ok(Value::Null),
@@ -68,15 +74,19 @@ pub fn combine(items: Vec<(Text, Value)>, recursive: bool) -> Result<Value> {
             let joined = concatenate(&parts.iter().collect::<Vec<_>>())?;
             let named =
                 |(name, leaf): &(Text, Value)| !name.is_empty() || own_names(leaf).is_some();
-            let labels = leaves
-                .iter()
-                .flat_map(|(name, leaf)| element_names(name, leaf));
-            let labels = leaves.iter().any(named).then(|| names(labels));
-            Ok(joined.with_names(labels).into())
+            if !leaves.iter().any(named) {
+                return Ok(joined.into());
+            }
+            ensure_room(joined.len() as f64, 3 * size_of::<Text>())?;
+            let mut labels = Vec::with_capacity(joined.len());
+            for (name, leaf) in &leaves {
+                labels.extend(element_names(name, leaf));
+            }
+            Ok(joined.with_names(Names::new(labels)).into())
         }
         None => {
             let length: usize = leaves.iter().map(|(_, leaf)| leaf.length()).sum();
-            ensure_room(length as f64, 2 * size_of::<Value>())?;
+            ensure_room(length as f64, 6 * size_of::<Value>())?;
             let entries = leaves
                 .iter()
                 .flat_map(|(name, leaf)| element_names(name, leaf).into_iter().zip(elements(leaf)));
@@ -85,19 +95,14 @@ pub fn combine(items: Vec<(Text, Value)>, recursive: bool) -> Result<Value> {
     }
 }
 
-fn collect_leaves(
-    name: Text,
-    item: Value,
-    recursive: bool,
-    leaves: &mut Vec<(Text, Value)>,
-) -> Result<()> {
+fn collect_leaves(name: Text, item: Value, recursive: bool, leaves: &mut Vec<(Text, Value)>) {
+    make_room(leaves, leaves.len() + 1);
     match item {
         Value::Null => {}
-        Value::Frame(frame) => collect_leaves(name, frame.to_list().into(), recursive, leaves)?,
+        Value::Frame(frame) => collect_leaves(name, frame.to_list().into(), recursive, leaves),
         Value::List(ref list) if recursive => {
-            ensure_room((leaves.len() + list.len()) as f64, 4 * size_of::<Value>())?;
             for (name, inner) in element_names(&name, &item).into_iter().zip(list.items()) {
-                collect_leaves(name, inner.clone(), recursive, leaves)?;
+                collect_leaves(name, inner.clone(), recursive, leaves);
             }
         }
         Value::Object(ref object) => {
@@ -106,7 +111,6 @@ fn collect_leaves(
         }
         leaf => leaves.push((name, leaf)),
     }
-    Ok(())
 }
 
 fn own_names(value: &Value) -> Option<&Names> {
@@ -132,7 +136,7 @@ fn element_names(outer: &Text, value: &Value) -> Vec<Text> {
             None => format!("{outer}{}", position + 1).into(),
         }
     };
-    (0..count).map(name).collect()
+    collected(paced(0..count).map(name))
 }
 
 fn elements(value: &Value) -> Vec<Value> {
@@ -147,7 +151,7 @@ impl From<&Vector> for List {
     /// As `as.list`: an item for each element.
     fn from(vector: &Vector) -> Self {
         let unnamed = vector.clone().with_names(None);
-        let items = (0..vector.len()).map(|position| unnamed.take(&[position]).into());
-        Self::new(items.collect()).with_names(vector.names().cloned())
+        let items = paced(0..vector.len()).map(|position| unnamed.take(&[position]).into());
+        Self::new(collected(items)).with_names(vector.names().cloned())
     }
 }

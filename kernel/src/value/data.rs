@@ -4,11 +4,14 @@ use std::ops::Deref;
 use std::rc::Rc;
 
 use super::format::number_text;
-use super::{NA, Text, is_na};
+use super::{NA, Text, claim_room, is_na, paced};
 use crate::syntax::parse_number;
 
 /// A position that is in no vector, so that taking it gives a missing value.
 pub const NOWHERE: usize = usize::MAX;
+
+/// So few elements are not worth a check on memory, and loops over single numbers skip it.
+const FEW: usize = 64;
 
 #[derive(Clone, Debug)]
 pub enum Data {
@@ -76,13 +79,40 @@ data_from!(Logical: Option<bool>, Integer: Option<i32>, Double: f64, Text: Optio
 
 fn gather<T: Element>(items: &[T], positions: impl Iterator<Item = usize>) -> Vec<T> {
     let at = |position: usize| items.get(position).cloned().unwrap_or(T::MISSING);
-    positions.map(at).collect()
+    collected(positions.map(at))
+}
+
+/// As `collect`, after claiming the room that the items are known to need.
+pub fn collected<T>(items: impl Iterator<Item = T>) -> Vec<T> {
+    let (known, _) = items.size_hint();
+    if known > FEW {
+        claim_room(known, size_of::<T>());
+    }
+    items.collect()
+}
+
+/// Makes `items` able to hold `length` in all, with some to spare so that appending stays cheap.
+pub(super) fn make_room<T>(items: &mut Vec<T>, length: usize) {
+    if length > items.capacity() {
+        let capacity = length.max(items.len() + items.len() / 2);
+        claim_room(capacity, size_of::<T>());
+        items.reserve_exact(capacity - items.len());
+    }
+}
+
+/// As `Rc::make_mut`, after claiming the room for a copy if one is needed.
+pub(super) fn unshared<T: Clone>(items: &mut Rc<Vec<T>>) -> &mut Vec<T> {
+    if Rc::strong_count(items) > 1 {
+        claim_room(items.len(), size_of::<T>());
+    }
+    Rc::make_mut(items)
 }
 
 fn scatter<T: Element>(items: &mut Vec<T>, positions: &[usize], values: &[T]) {
     for (&position, value) in positions.iter().zip(values.iter().cycle()) {
         if position != NOWHERE {
             if position >= items.len() {
+                make_room(items, position + 1);
                 items.resize(position + 1, T::MISSING);
             }
             items[position] = value.clone();
@@ -90,15 +120,46 @@ fn scatter<T: Element>(items: &mut Vec<T>, positions: &[usize], values: &[T]) {
     }
 }
 
+fn append<T: Clone>(items: &mut Vec<T>, values: &[T]) {
+    make_room(items, items.len() + values.len());
+    items.extend_from_slice(values);
+}
+
+impl Kind {
+    /// The size of one element, apart from a text's letters.
+    pub fn bytes(self) -> usize {
+        match self {
+            Self::Logical => size_of::<Option<bool>>(),
+            Self::Integer => size_of::<Option<i32>>(),
+            Self::Double => size_of::<f64>(),
+            Self::Text => size_of::<Option<Text>>(),
+        }
+    }
+
+    fn claim(self, length: usize) {
+        if length > FEW {
+            claim_room(length, self.bytes());
+        }
+    }
+}
+
 impl Data {
     /// `length` missing values.
     pub fn missing(kind: Kind, length: usize) -> Self {
+        kind.claim(length);
         match kind {
             Kind::Logical => Self::Logical(vec![None; length]),
             Kind::Integer => Self::Integer(vec![None; length]),
             Kind::Double => Self::Double(vec![NA; length]),
             Kind::Text => Self::Text(vec![None; length]),
         }
+    }
+
+    /// No elements yet, but room for `capacity`.
+    pub fn with_capacity(kind: Kind, capacity: usize) -> Self {
+        let mut data = Self::missing(kind, 0);
+        any_kind!(&mut data, items => make_room(items, capacity));
+        data
     }
 
     pub fn kind(&self) -> Kind {
@@ -128,7 +189,7 @@ impl Data {
     }
 
     pub fn missing_mask(&self) -> Vec<bool> {
-        any_kind!(self, items => items.iter().map(Element::is_missing).collect())
+        any_kind!(self, items => collected(items.iter().map(Element::is_missing)))
     }
 
     /// The elements at `positions`; those out of range are missing.
@@ -156,10 +217,10 @@ impl Data {
     pub fn extend(&mut self, values: &Self) {
         let kind = self.kind();
         match (&mut *self, values) {
-            (Self::Logical(items), Self::Logical(values)) => items.extend_from_slice(values),
-            (Self::Integer(items), Self::Integer(values)) => items.extend_from_slice(values),
-            (Self::Double(items), Self::Double(values)) => items.extend_from_slice(values),
-            (Self::Text(items), Self::Text(values)) => items.extend_from_slice(values),
+            (Self::Logical(items), Self::Logical(values)) => append(items, values),
+            (Self::Integer(items), Self::Integer(values)) => append(items, values),
+            (Self::Double(items), Self::Double(values)) => append(items, values),
+            (Self::Text(items), Self::Text(values)) => append(items, values),
             _ if values.kind() < kind => self.extend(&values.cast(kind)),
             _ => {
                 *self = self.cast(values.kind());
@@ -179,6 +240,7 @@ impl Data {
     }
 
     pub fn to_logicals(&self) -> Vec<Option<bool>> {
+        Kind::Logical.claim(self.len());
         let from_text = |text: &Text| match &**text {
             "TRUE" | "true" | "True" | "T" => Some(true),
             "FALSE" | "false" | "False" | "F" => Some(false),
@@ -196,16 +258,18 @@ impl Data {
     }
 
     pub fn to_integers(&self) -> Vec<Option<i32>> {
+        Kind::Integer.claim(self.len());
         let truncate = |x: &f64| (x.abs() < 2_147_483_648.0).then_some(*x as i32);
         match self {
             Self::Logical(items) => items.iter().map(|flag| flag.map(i32::from)).collect(),
             Self::Integer(items) => items.clone(),
             Self::Double(items) => items.iter().map(truncate).collect(),
-            Self::Text(_) => self.to_doubles().iter().map(truncate).collect(),
+            Self::Text(_) => collected(self.to_doubles().iter().map(truncate)),
         }
     }
 
     pub fn to_doubles(&self) -> Vec<f64> {
+        Kind::Double.claim(self.len());
         let read = |text: &Option<Text>| text.as_deref().and_then(parse_number).unwrap_or(NA);
         match self {
             Self::Logical(items) => items
@@ -214,11 +278,12 @@ impl Data {
                 .collect(),
             Self::Integer(items) => items.iter().map(|n| n.map_or(NA, f64::from)).collect(),
             Self::Double(items) => items.clone(),
-            Self::Text(items) => items.iter().map(read).collect(),
+            Self::Text(items) => paced(items).map(read).collect(),
         }
     }
 
     pub fn to_texts(&self) -> Vec<Option<Text>> {
+        Kind::Text.claim(self.len());
         match self {
             Self::Logical(items) => {
                 let words: [Text; 2] = ["FALSE".into(), "TRUE".into()];
@@ -227,11 +292,11 @@ impl Data {
             }
             Self::Integer(items) => {
                 let write = |n: i32| n.to_string().into();
-                items.iter().map(|n| n.map(write)).collect()
+                paced(items).map(|n| n.map(write)).collect()
             }
             Self::Double(items) => {
                 let write = |x: &f64| (!is_na(*x)).then(|| number_text(*x, 15).into());
-                items.iter().map(write).collect()
+                paced(items).map(write).collect()
             }
             Self::Text(items) => items.clone(),
         }
@@ -268,7 +333,7 @@ impl From<Vec<f64>> for Numbers {
 
 impl FromIterator<f64> for Numbers {
     fn from_iter<I: IntoIterator<Item = f64>>(numbers: I) -> Self {
-        Vec::from_iter(numbers).into()
+        collected(numbers.into_iter()).into()
     }
 }
 

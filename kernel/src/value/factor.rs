@@ -2,7 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Class, Data, Groups, NOWHERE, Names, Text, Vector, names};
+use super::data::collected;
+use super::{Class, Data, Groups, NOWHERE, Names, Text, Vector, claim_room, names, paced};
+
+/// What a hash table needs for each level, at its emptiest and while it grows.
+const BYTES_PER_LEVEL: usize = 64;
 
 impl Vector {
     /// A factor from positions, counted from 0, in `levels`. Those out of range are missing.
@@ -36,8 +40,8 @@ impl Vector {
     pub fn codes(&self) -> Vec<usize> {
         let position = |code: &Option<i32>| code.map_or(NOWHERE, |n| (n as usize).wrapping_sub(1));
         match self.data() {
-            Data::Integer(codes) => codes.iter().map(position).collect(),
-            other => other.to_integers().iter().map(position).collect(),
+            Data::Integer(codes) => collected(codes.iter().map(position)),
+            other => collected(other.to_integers().iter().map(position)),
         }
     }
 
@@ -53,8 +57,9 @@ impl Vector {
     pub fn refactored(&self) -> Self {
         let groups = Groups::sorted(&[self]);
         // Numbers that differ only beyond 15 digits print alike, and so share a level.
-        let mut levels = indexmap::IndexSet::new();
-        let labels = self.take(&groups.first_rows).texts().into_iter();
+        let labels = paced(self.take(&groups.first_rows).texts());
+        claim_room(groups.count(), BYTES_PER_LEVEL);
+        let mut levels = indexmap::IndexSet::with_capacity(groups.count());
         let level_of: Vec<usize> = labels
             .map(|label| label.map_or(NOWHERE, |label| levels.insert_full(label).0))
             .collect();
@@ -66,10 +71,11 @@ impl Vector {
 
     /// A factor with exactly these levels, matched by label. Other values become missing.
     pub fn with_levels(&self, levels: Names) -> Self {
-        let numbered = levels.iter().enumerate().rev();
+        claim_room(levels.len(), BYTES_PER_LEVEL);
+        let numbered = paced(levels.iter().enumerate().rev());
         let position: FxHashMap<&Text, usize> = numbered.map(|(i, level)| (level, i)).collect();
         let groups = Groups::in_order_seen(&[self]);
-        let labels = self.take(&groups.first_rows).texts().into_iter();
+        let labels = paced(self.take(&groups.first_rows).texts());
         let level_of: Vec<usize> = labels
             .map(|label| label.and_then(|label| position.get(&label).copied()))
             .map(|position| position.unwrap_or(NOWHERE))

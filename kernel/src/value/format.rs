@@ -4,7 +4,8 @@ use std::cell::Cell;
 
 use chrono::NaiveDate;
 
-use super::{Class, Data, Vector};
+use super::data::collected;
+use super::{Class, Data, Vector, paced};
 use crate::syntax::NumberStyle;
 
 /// What `options()` can change.
@@ -35,7 +36,7 @@ impl PrintOptions {
     }
 
     pub fn style_for(self, numbers: &[f64]) -> NumberStyle {
-        NumberStyle::fitting(numbers, self.digits, self.scipen)
+        NumberStyle::fitting(paced(numbers), self.digits, self.scipen)
     }
 }
 
@@ -63,9 +64,9 @@ impl Vector {
         match self.data() {
             Data::Double(numbers) if *self.class() != Class::Date => {
                 let style = options.style_for(numbers);
-                numbers.iter().map(|&x| style.write(x)).collect()
+                collected(paced(numbers).map(|&x| style.write(x)))
             }
-            _ => self.words().iter().map(ToString::to_string).collect(),
+            _ => collected(paced(&self.words()).map(ToString::to_string)),
         }
     }
 }

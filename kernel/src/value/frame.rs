@@ -4,10 +4,11 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::data::collected;
 use super::vector::take_names;
 use super::{
-    Attributes, Class, Data, Kind, List, Names, PrintOptions, Text, Value, Vector, concatenate,
-    names,
+    Attributes, Class, Data, Kind, List, Names, PrintOptions, Text, Value, Vector, claim_room,
+    concatenate, names, paced,
 };
 use crate::diag::{Error, Result, count_of, did_you_mean, quoted_listing};
 use crate::syntax::is_plain_name;
@@ -186,10 +187,10 @@ impl Frame {
         let row_names = match self.row_names() {
             _ if self.is_tibble() => RowNames::Automatic,
             RowNames::Automatic if rows.iter().copied().eq(0..rows.len()) => RowNames::Automatic,
-            RowNames::Automatic => RowNames::Positions(Rc::new(rows.to_vec())),
+            RowNames::Automatic => RowNames::Positions(Rc::new(collected(rows.iter().copied()))),
             RowNames::Positions(positions) => {
                 let original = |&row: &usize| positions.get(row).copied().unwrap_or(row);
-                RowNames::Positions(Rc::new(rows.iter().map(original).collect()))
+                RowNames::Positions(Rc::new(collected(rows.iter().map(original))))
             }
             RowNames::Labels(labels) => RowNames::Labels(take_names(labels, rows)),
         };
@@ -300,7 +301,7 @@ impl Frame {
             return Ok(column);
         }
         if repeat && (given == 1 || given > 0 && given < rows && rows.is_multiple_of(given)) {
-            let repeated: Vec<usize> = (0..rows).map(|row| row % given).collect();
+            let repeated = collected((0..rows).map(|row| row % given));
             return Ok(column.take_rows(&repeated));
         }
         let (given, rows) = (count_of(given, "value"), count_of(rows, "row"));
@@ -332,7 +333,8 @@ pub fn make_names(name: &str) -> Text {
 
 /// As R's `make.unique`: a repeated `x` becomes `x.1`, `x.2` and so on.
 pub fn make_unique(names: &[Text]) -> Vec<Text> {
-    let mut taken: FxHashSet<Text> = names.iter().cloned().collect();
+    claim_room(names.len(), 160);
+    let mut taken: FxHashSet<Text> = paced(names).cloned().collect();
     let mut repeats: FxHashMap<&Text, usize> = FxHashMap::default();
     let unique = |name| {
         let Some(suffix) = repeats.get_mut(name) else {
@@ -347,5 +349,5 @@ pub fn make_unique(names: &[Text]) -> Vec<Text> {
             }
         }
     };
-    names.iter().map(unique).collect()
+    paced(names).map(unique).collect()
 }

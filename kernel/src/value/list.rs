@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::data::{collected, make_room, unshared};
 use super::vector::take_names;
 use super::{Names, Text, Value, names};
 use crate::diag::{Error, Result};
@@ -95,7 +96,7 @@ impl List {
     /// The items at `positions`; those out of range are `NULL`.
     pub fn take(&self, positions: &[usize]) -> Self {
         let item = |&position: &usize| self.items.get(position).cloned().unwrap_or_default();
-        Self::new(positions.iter().map(item).collect())
+        Self::new(collected(positions.iter().map(item)))
             .with_names(self.names().map(|names| take_names(names, positions)))
     }
 
@@ -103,11 +104,14 @@ impl List {
     pub fn replace(&mut self, position: usize, item: Value) -> Value {
         self.depth = self.depth.max(depth_of(&item));
         self.has_code |= item.may_hold_scope();
-        let items = Rc::make_mut(&mut self.items);
+        let items = unshared(&mut self.items);
         if position >= items.len() {
+            make_room(items, position + 1);
             items.resize(position + 1, Value::Null);
             if let Some(names) = &mut self.names {
-                Rc::make_mut(names).resize(position + 1, Text::default());
+                let names = unshared(names);
+                make_room(names, position + 1);
+                names.resize(position + 1, Text::default());
             }
         }
         std::mem::replace(&mut items[position], item)
@@ -115,10 +119,18 @@ impl List {
 
     /// Stores `item` under `name`, at the end if the name is new.
     pub fn set(&mut self, name: &str, item: Value) {
-        let position = self.position(name).unwrap_or(self.len());
+        match self.position(name) {
+            Some(position) => drop(self.replace(position, item)),
+            None => self.push(name.into(), item),
+        }
+    }
+
+    /// Adds `item` at the end, even if its name is taken.
+    pub fn push(&mut self, name: Text, item: Value) {
+        let position = self.len();
         self.replace(position, item);
         let blank = || Rc::new(vec![Text::default(); self.items.len()]);
-        Rc::make_mut(self.names.get_or_insert_with(blank))[position] = name.into();
+        unshared(self.names.get_or_insert_with(blank))[position] = name;
     }
 
     /// Refuses a list that is nested too deeply to handle.

@@ -9,6 +9,7 @@ mod factor;
 mod format;
 mod frame;
 mod function;
+mod halt;
 mod keys;
 mod list;
 mod memory;
@@ -22,10 +23,11 @@ use std::rc::Rc;
 
 pub use combine::{combine, concatenate};
 pub use convert::FromValue;
-pub use data::{Data, Kind, NOWHERE, Numbers};
+pub use data::{Data, Kind, NOWHERE, Numbers, collected};
 pub use format::{PrintOptions, date_from_text, date_text, number_text};
 pub use frame::{Frame, RowNames, make_names, make_unique};
 pub use function::{Closure, Formula, Function};
+pub use halt::{allowing_halts, catching_halts, checkpoint, claim_room, paced, sort_paced};
 pub use keys::{Groups, SortKey, order};
 pub use list::List;
 pub use memory::ensure_room;
@@ -107,6 +109,22 @@ impl Value {
             Self::Vector(vector) => vector.rows(),
             Self::Frame(frame) => frame.rows(),
             other => other.length(),
+        }
+    }
+
+    /// The count that work on this value grows with: its elements, or a table's rows.
+    /// One very long text counts for many.
+    pub fn bulk(&self) -> usize {
+        match self {
+            Self::Vector(vector) => match vector.data() {
+                Data::Text(texts) => {
+                    let longest = texts.iter().flatten().map(|text| text.len()).max();
+                    texts.len() + longest.unwrap_or(0) / 8
+                }
+                data => data.len(),
+            },
+            Self::List(_) | Self::Frame(_) | Self::Surv(_) => self.rows(),
+            _ => 0,
         }
     }
 

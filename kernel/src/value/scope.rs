@@ -16,9 +16,41 @@ pub struct Scope(Rc<Contents>);
 
 #[derive(Default)]
 struct Contents {
-    variables: RefCell<FxHashMap<Text, Binding>>,
+    variables: RefCell<Variables>,
     table: Option<(Frame, Option<Text>)>,
     parent: Option<Scope>,
+}
+
+type Variables = FxHashMap<Text, Binding>;
+
+thread_local! {
+/// While a scope is being freed, the variables of the others that died with it.
+static DYING: RefCell<Option<Vec<Variables>>> = const { RefCell::new(None) };
+}
+
+/// A loop can chain a million functions, each holding the scope of the last, so scopes are
+/// freed one after another rather than one inside another.
+impl Drop for Contents {
+    fn drop(&mut self) {
+        let variables = std::mem::take(self.variables.get_mut());
+        let outermost = DYING.with_borrow_mut(|dying| match dying {
+            Some(queue) => {
+                queue.push(variables);
+                None
+            }
+            None => {
+                *dying = Some(Vec::new());
+                Some(variables)
+            }
+        });
+        if let Some(variables) = outermost {
+            drop(variables);
+            while let Some(next) = DYING.with_borrow_mut(|dying| dying.as_mut()?.pop()) {
+                drop(next);
+            }
+            DYING.set(None);
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -118,8 +150,9 @@ impl Scope {
     /// A new, empty scope inside this one.
     pub fn child(&self) -> Self {
         Self(Rc::new(Contents {
+            variables: RefCell::default(),
+            table: None,
             parent: Some(self.clone()),
-            ..Contents::default()
         }))
     }
 
@@ -182,11 +215,11 @@ impl Scope {
         names
     }
 
-    pub fn snapshot(&self) -> FxHashMap<Text, Binding> {
+    pub fn snapshot(&self) -> Variables {
         self.0.variables.borrow().clone()
     }
 
-    pub fn restore(&self, variables: FxHashMap<Text, Binding>) {
+    pub fn restore(&self, variables: Variables) {
         let _old = self.0.variables.replace(variables);
     }
 }

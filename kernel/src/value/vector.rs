@@ -2,8 +2,9 @@
 
 use std::rc::Rc;
 
+use super::data::collected;
 use super::format::date_text;
-use super::{Data, Kind, NOWHERE, Numbers, Text, Value};
+use super::{Data, Kind, NOWHERE, Numbers, Text, Value, claim_room, paced};
 use crate::diag::count_of;
 use crate::syntax::quote_text;
 
@@ -11,12 +12,13 @@ use crate::syntax::quote_text;
 pub type Names = Rc<Vec<Text>>;
 
 pub fn names<S: Into<Text>>(items: impl IntoIterator<Item = S>) -> Names {
-    Rc::new(items.into_iter().map(Into::into).collect())
+    Rc::new(collected(paced(items).map(Into::into)))
 }
 
 pub(super) fn take_names(names: &[Text], positions: &[usize]) -> Names {
-    let at = |&position: &usize| names.get(position).cloned().unwrap_or("<NA>".into());
-    Rc::new(positions.iter().map(at).collect())
+    let missing = Text::from("<NA>");
+    let at = |&position: &usize| names.get(position).unwrap_or(&missing).clone();
+    Rc::new(collected(positions.iter().map(at)))
 }
 
 #[derive(Clone, Debug)]
@@ -102,7 +104,11 @@ impl Vector {
     /// A matrix of numbers from its columns, which have one length.
     pub fn from_columns<C: AsRef<[f64]>>(columns: &[C]) -> Self {
         let rows = columns.first().map_or(0, |column| column.as_ref().len());
-        let data: Vec<f64> = columns.iter().flat_map(C::as_ref).copied().collect();
+        claim_room(rows * columns.len(), size_of::<f64>());
+        let mut data = Vec::with_capacity(rows * columns.len());
+        for column in columns {
+            data.extend_from_slice(column.as_ref());
+        }
         Self::matrix(data, rows, columns.len())
     }
 
@@ -252,13 +258,11 @@ impl Vector {
         match self.class() {
             Class::Factor { levels, .. } => {
                 let codes = self.codes().into_iter();
-                codes.map(|code| levels.get(code).cloned()).collect()
+                collected(codes.map(|code| levels.get(code).cloned()))
             }
             Class::Date => {
                 let days = self.numbers();
-                days.iter()
-                    .map(|&day| Some(date_text(day)?.into()))
-                    .collect()
+                collected(paced(days.iter()).map(|&day| Some(date_text(day)?.into())))
             }
             _ => self.data.to_texts(),
         }
@@ -266,9 +270,9 @@ impl Vector {
 
     /// The elements as `paste` gives them, with missing ones as "NA".
     pub fn words(&self) -> Vec<Text> {
-        let texts = self.texts().into_iter();
+        let (texts, missing) = (self.texts().into_iter(), Text::from("NA"));
         texts
-            .map(|text| text.unwrap_or_else(|| "NA".into()))
+            .map(|text| text.unwrap_or_else(|| missing.clone()))
             .collect()
     }
 
@@ -358,7 +362,9 @@ impl Vector {
             };
             chosen.iter().map(place)
         };
-        let positions: Vec<usize> = (0..columns).flat_map(within).collect();
+        claim_room(chosen.len().saturating_mul(columns), size_of::<usize>());
+        let mut positions = Vec::with_capacity(chosen.len() * columns);
+        positions.extend((0..columns).flat_map(within));
         Self::matrix(self.take(&positions), chosen.len(), columns)
             .with_labels(0, self.labels(0).map(|labels| take_names(labels, chosen)))
             .with_labels(1, self.labels(1).cloned())
@@ -369,7 +375,7 @@ impl Vector {
         if self.len() == length && self.shape().is_none() {
             return self.clone().with_names(None);
         }
-        let positions: Vec<usize> = (0..length).map(|i| i % self.len().max(1)).collect();
+        let positions = collected((0..length).map(|i| i % self.len().max(1)));
         self.clone().with_names(None).take(&positions)
     }
 
@@ -386,6 +392,9 @@ impl Vector {
 
     /// The elements, copied first if they are shared. Names and shape must be kept in step.
     pub fn data_mut(&mut self) -> &mut Data {
+        if Rc::strong_count(&self.data) > 1 {
+            claim_room(self.len(), self.kind().bytes());
+        }
         Rc::make_mut(&mut self.data)
     }
 }
@@ -410,7 +419,7 @@ impl From<Numbers> for Vector {
 
 impl From<&[f64]> for Vector {
     fn from(numbers: &[f64]) -> Self {
-        numbers.to_vec().into()
+        numbers.iter().copied().collect()
     }
 }
 
@@ -420,12 +429,17 @@ impl From<&Names> for Vector {
     }
 }
 
+fn copied(text: &str) -> Text {
+    claim_room(text.len(), 1);
+    text.into()
+}
+
 /// Lets one `$item`, a `Vec` of them or an iterator of them become a vector.
 macro_rules! vector_from {
     ($($item:ty => $element:expr;)*) => {$(
         impl<'a> FromIterator<$item> for Vector {
             fn from_iter<I: IntoIterator<Item = $item>>(items: I) -> Self {
-                Data::from(items.into_iter().map($element).collect::<Vec<_>>()).into()
+                Data::from(collected(items.into_iter().map($element))).into()
             }
         }
 
@@ -452,6 +466,6 @@ vector_from! {
     usize => |count| i32::try_from(count).ok();
     Text => Some;
     Option<Text> => std::convert::identity;
-    String => |text| Some(Text::from(text));
-    &'a str => |text| Some(Text::from(text));
+    String => |text| Some(copied(&text));
+    &'a str => |text| Some(copied(text));
 }

@@ -6,7 +6,7 @@ use crate::diag::{Error, Result, count_of};
 use crate::eval::{Call, Command, Param};
 use crate::value::{
     Argument, FromValue, Kind, List, Names, Text, Value, Vector, combine, concatenate, ensure_room,
-    names,
+    names, paced,
 };
 
 const X: Param = Param::required("X", "A vector, a list, or a data frame's columns.");
@@ -21,15 +21,18 @@ const SIMPLIFY: Param = Param::default(
 pub const COMMANDS: &[Command] = &[
     Command::new("sapply", each)
         .params(&[X, FUN, FURTHER, SIMPLIFY, Param::default("USE.NAMES", "TRUE", "Whether text in `X` names the results.")])
+        .working_bytes(128)
         .summary("Applies a function to each element, and gives a vector or a matrix.")
         .example("sapply(c(10, 20, 30), function(t) sum(aml$time >= t))"),
     Command::new("lapply", each)
         .params(&[X, FUN, FURTHER])
+        .working_bytes(128)
         .summary("Applies a function to each element, and gives a list.")
         .example("lapply(aml[1:2], range)"),
     Command::new("mapply", in_step)
         .also(&["Map"])
         .params(&[FUN, Param::dots("Vectors or lists, whose elements are passed together.")])
+        .working_bytes(128)
         .summary("Applies a function to the first elements of several vectors, then the second, and so on.")
         .example("mapply(function(d, n) 1 - d / n, c(3, 1), c(21, 17))"),
     Command::new("replicate", replicate)
@@ -38,13 +41,15 @@ pub const COMMANDS: &[Command] = &[
         .example("set.seed(1)\nreplicate(3, mean(rexp(20)))"),
     Command::new("do.call", do_call)
         .params(&[Param::required("what", "A function, or its name."), Param::required("args", "A list of its arguments.")])
+        .working_bytes(128)
         .summary("Calls a function with the items of a list as its arguments.")
         .example("do.call(rbind, lapply(1:2, function(i) data.frame(i, square = i^2)))"),
 ];
 
 /// A vector if every result is one value, a matrix if all have one length, or else the list.
 pub fn simplify(results: List) -> Result<Value> {
-    let plain: Vec<Value> = results.items().iter().map(Value::plain).collect();
+    ensure_room(results.len() as f64, 4 * size_of::<Value>())?;
+    let plain: Vec<Value> = paced(results.items()).map(Value::plain).collect();
     let Some(length) = plain
         .first()
         .map(Value::length)
@@ -81,7 +86,7 @@ fn collect(
     count: usize,
     mut work: impl FnMut(&mut Call, usize) -> Result<Value>,
 ) -> Result<List> {
-    ensure_room(count as f64, 3 * size_of::<Value>())?;
+    ensure_room(count as f64, size_of::<Value>())?;
     let watch = call.watch("Repeating");
     let mut results = Vec::with_capacity(count);
     for turn in 0..count {
@@ -187,9 +192,8 @@ fn do_call(call: &mut Call) -> Result<Value> {
     let (function, given) = (call.function("what")?, call.value("args")?);
     let list = List::from_value(&given).filter(|_| given.as_vector().is_none());
     let list = list.ok_or_else(|| call.wrong_type("args", "a list", &given))?;
-    let arguments = list
-        .entries()
-        .map(|(name, item)| Argument::named(&name, item.clone()));
+    ensure_room(list.len() as f64, 16 * size_of::<Argument>())?;
+    let arguments = paced(list.entries()).map(|(name, item)| Argument::named(&name, item.clone()));
     let value = call.apply(&function, arguments.collect())?;
     call.pass_on(value)
 }

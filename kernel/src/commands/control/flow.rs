@@ -7,6 +7,7 @@ use crate::value::{FromValue, Text, Value};
 pub const COMMANDS: &[Command] = &[
     Command::new("return", leave)
         .params(&[Param::optional("value", "The function's result.")])
+        .working_bytes(0)
         .summary("Leaves a function at once, with a result.")
         .example("rate <- function(d, t) {\n  if (t == 0) return(NA)\n  d / t\n}\nrate(3, 0)"),
     Command::new("invisible", |call| {
@@ -14,6 +15,7 @@ pub const COMMANDS: &[Command] = &[
         call.invisible(value)
     })
     .params(&[Param::optional("x", "Any value.")])
+    .working_bytes(0)
     .summary("Gives a value without printing it.")
     .example("invisible(42)"),
     Command::new("switch", switch)
@@ -21,6 +23,7 @@ pub const COMMANDS: &[Command] = &[
             Param::required("EXPR", "The name or the position of a case."),
             Param::dots("The cases, as `name = value`. An empty one falls to the next, and an unnamed one is the default."),
         ])
+        .working_bytes(0)
         .summary("Chooses one of several cases.")
         .example("switch(\"weeks\", days = 1, weeks = 7, 365.25)"),
 ];

@@ -4,6 +4,9 @@ use crate::diag::{Error, Level, Notice, Result};
 use crate::eval::{Call, Command, Param};
 use crate::value::{Data, Text, Value};
 
+/// R cuts its messages at about this length too.
+const LONGEST_MESSAGE: usize = 8192;
+
 pub const COMMANDS: &[Command] = &[
     Command::new("stop", speak)
         .also(&["warning", "message"])
@@ -28,7 +31,12 @@ fn speak(call: &mut Call) -> Result<Value> {
     call.ignore("call.");
     let mut message = String::new();
     for (_, piece) in call.dot_values()? {
-        message.push_str(&call.convert::<Vec<Text>>("...", &piece)?.concat());
+        for word in call.convert::<Vec<Text>>("...", &piece)? {
+            message.extend(
+                word.chars()
+                    .take(LONGEST_MESSAGE.saturating_sub(message.len())),
+            );
+        }
     }
     match call.name() {
         "stop" => return Err(Error::new(message)),

@@ -23,6 +23,7 @@ const AS_DATE: Command = Command::new("as.Date", as_date)
         Param::optional("origin", "for numbers, the date of day 0: \"1899-12-30\" for Excel, \"1960-01-01\" for Stata and SAS"),
         TIME_ZONE,
     ])
+    .working_bytes(64)
     .summary("Turns text or numbers into dates.")
     .details(
         "With no format, dates written year first or with the month in words are read as they \
@@ -170,6 +171,7 @@ const FORMAT_DATE: Command = Command::new("format", format_date)
             "codes as in `as.Date`; also `%A` for the weekday and `%j` for the day of the year",
         ),
     ])
+    .working_bytes(128)
     .summary("Writes dates as text, or takes a part such as the year.")
     .example("format(diet$doe[1:3], \"%d %B %Y\")\nas.numeric(format(diet$doe[1:3], \"%Y\"))");
 

@@ -6,8 +6,8 @@ use crate::diag::{Error, Result, count_of, quoted_listing};
 use crate::eval::{Call, Command, Param};
 use crate::syntax::is_plain_name;
 use crate::value::{
-    Frame, FromValue, List, Names, RowNames, Surv, Text, Value, Vector, concatenate, make_unique,
-    names,
+    Frame, FromValue, List, Names, RowNames, Surv, Text, Value, Vector, claim_room, concatenate,
+    make_unique, names, paced,
 };
 
 pub const COMMANDS: &[Command] = &[Command::new("cbind", bind)
@@ -75,7 +75,7 @@ fn bind_columns(pieces: &[Piece], by_rows: bool) -> Result<Option<Vector>> {
         return Ok(None);
     };
     let (mut cells, mut labels, mut row_labels) = (Vec::new(), Vec::new(), None::<Names>);
-    for (piece, part) in pieces.iter().zip(&parts) {
+    for (piece, part) in paced(pieces).zip(&parts) {
         let width = match part.matrix_size() {
             Some((height, width)) if height == rows => width,
             None if part.is_empty() && rows > 0 => continue,
@@ -161,8 +161,7 @@ fn stack_tables(pieces: &[Piece]) -> Result<Frame> {
     else {
         return Ok(Frame::blank(0));
     };
-    let tables: Vec<Frame> = pieces
-        .iter()
+    let tables: Vec<Frame> = paced(&pieces)
         .map(|piece| as_rows(piece, model.names()))
         .collect::<Result<_>>()?;
     let filled: Vec<&Frame> = tables.iter().filter(|table| table.rows() > 0).collect();
@@ -234,6 +233,10 @@ fn stack_responses(first: &Surv, parts: &[&Value]) -> Option<Value> {
         _ => None,
     };
     let all: Vec<_> = parts.iter().map(alike).collect::<Option<_>>()?;
+    claim_room(
+        all.iter().map(|surv| surv.len()).sum(),
+        2 * size_of::<f64>() * first.columns().len(),
+    );
     let joined = |part: fn(&Surv) -> Option<&crate::value::Numbers>| {
         part(first).map(|_| {
             all.iter()
@@ -257,9 +260,10 @@ fn stacked_row_names(pieces: &[&Piece], tables: &[Frame]) -> RowNames {
     if !pieces.iter().any(|piece| piece.named) && !tables.iter().any(has_labels) {
         return RowNames::Automatic;
     }
+    claim_room(tables.iter().map(Frame::rows).sum(), 2 * size_of::<Text>());
     let mut labels: Vec<Text> = Vec::new();
     for (piece, table) in pieces.iter().zip(tables) {
-        for own in table.row_labels().iter() {
+        for own in paced(table.row_labels().iter()) {
             labels.push(match (piece.named, table.rows()) {
                 (true, 1) => piece.label.clone(),
                 (true, _) => format!("{}.{own}", piece.label).into(),

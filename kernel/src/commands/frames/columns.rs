@@ -31,6 +31,7 @@ pub const COMMANDS: &[Command] = &[
             Param::required("data", "A data frame, a list or a fitted result."),
             EXPR,
         ])
+        .working_bytes(0)
         .summary("Runs code with a table's columns as variables.")
         .example("with(aml, sum(status) / sum(time))"),
     Command::new("within", within)
@@ -46,6 +47,7 @@ pub const COMMANDS: &[Command] = &[
         .example("head(transform(aml, years = time / 52))"),
     Command::new("attach", attach)
         .params(&[Param::required("what", "A data frame.")])
+        .working_bytes(0)
         .summary("Lets a table's columns, as they are now, be named without it.")
         .details("A variable of the same name hides a column, so `data =` is the safer habit.")
         .example("attach(aml)\nmean(time)\ndetach(aml)"),

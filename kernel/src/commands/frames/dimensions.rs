@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use crate::commands::vectors::parts::names_for;
 use crate::diag::Result;
 use crate::eval::{Call, Command, Param};
-use crate::value::{Argument, Frame, List, Names, RowNames, Shape, Text, Value, Vector};
+use crate::value::{Argument, Frame, List, Names, RowNames, Shape, Text, Value, Vector, paced};
 
 const X: Param = Param::required("x", "A data frame or a matrix.");
 
@@ -13,11 +13,13 @@ pub const COMMANDS: &[Command] = &[
     Command::new("dim", size)
         .also(&["nrow", "ncol"])
         .params(&[X])
+        .working_bytes(0)
         .summary("Counts rows and columns.")
         .example("dim(lung)"),
     Command::new("colnames", labels)
         .also(&["rownames", "row.names", "dimnames"])
         .params(&[X])
+        .working_bytes(0)
         .summary("Gives the names of the columns, of the rows, or of both.")
         .example("colnames(aml)"),
     Command::new("colnames<-", set_labels)
@@ -82,7 +84,7 @@ pub fn with_given_row_names(call: &mut Call, frame: Frame, param: &str) -> Resul
         return Ok(frame.with_row_names(RowNames::Automatic));
     };
     let mut seen = FxHashSet::default();
-    match labels.iter().find(|label| !seen.insert(*label)) {
+    match paced(labels.iter()).find(|label| !seen.insert(*label)) {
         Some(repeated) => {
             Err(call.error(param, format!("two rows cannot both be named `{repeated}`")))
         }

@@ -5,8 +5,8 @@ use rustc_hash::FxHashSet;
 use crate::diag::{Error, Result, count_of};
 use crate::eval::{Call, Command, Param};
 use crate::value::{
-    Class, Frame, List, Names, RowNames, Shape, Text, Value, Vector, combine, make_names,
-    make_unique, names,
+    Class, Frame, List, Names, RowNames, Shape, Text, Value, Vector, claim_room, collected,
+    combine, ensure_room, make_names, make_unique, names, paced,
 };
 
 const AS_FACTORS: Param =
@@ -43,6 +43,7 @@ pub const COMMANDS: &[Command] = &[
         Ok(List::named(call.dot_values()?).checked()?.into())
     })
     .params(&[Param::dots("Values of any kind, perhaps with names.")])
+    .working_bytes(0)
     .summary("Makes a list.")
     .example("list(rate = 0.05, times = 1:3)"),
     Command::new("unlist", unlist)
@@ -55,6 +56,7 @@ pub const COMMANDS: &[Command] = &[
             ),
             Param::default("use.names", "TRUE", "Whether to keep names."),
         ])
+        .working_bytes(128)
         .summary("Joins a list's items into one vector.")
         .example("unlist(list(a = 1, b = 2:3))"),
 ];
@@ -74,13 +76,15 @@ pub fn to_frame(value: &Value, label: &str) -> Result<Frame> {
                 named: !name.is_empty(),
                 value: item.clone(),
             };
-            side_by_side(list.entries().enumerate().map(piece).collect())
+            ensure_room(list.len() as f64, 8 * size_of::<Value>())?;
+            side_by_side(paced(list.entries()).enumerate().map(piece).collect())
         }
         Value::Vector(vector) => match (vector.shape(), vector.matrix_size()) {
             (Some(shape), _) if *vector.class() == Class::Table => long_form(&vector, shape),
             (_, Some((rows, width))) => {
                 let mut frame = Frame::blank(rows);
-                for column in 0..width {
+                ensure_room(width as f64, 4 * size_of::<Value>())?;
+                for column in paced(0..width) {
                     let given = vector
                         .labels(1)
                         .map(|labels| labels[column].clone())
@@ -107,8 +111,9 @@ pub fn to_frame(value: &Value, label: &str) -> Result<Frame> {
 
 fn with_distinct_labels(frame: Frame, labels: Option<&Names>) -> Frame {
     let usable = |labels: &&Names| {
+        claim_room(labels.len(), 32);
         let mut seen = FxHashSet::default();
-        labels.iter().all(|label| seen.insert(label))
+        paced(labels.iter()).all(|label| seen.insert(label))
             && labels.iter().any(|label| !label.is_empty())
     };
     match labels.filter(usable) {
@@ -169,9 +174,7 @@ pub fn pieces(call: &mut Call) -> Result<Vec<Piece>> {
 
 /// The columns of all the pieces in one table. Shorter ones that divide the longest are repeated.
 pub fn side_by_side(pieces: Vec<Piece>) -> Result<Frame> {
-    let tables = pieces
-        .iter()
-        .map(|piece| to_frame(&piece.value, &piece.label));
+    let tables = paced(&pieces).map(|piece| to_frame(&piece.value, &piece.label));
     let tables: Vec<Frame> = tables.collect::<Result<_>>()?;
     let longest = (0..tables.len()).rev().max_by_key(|&i| tables[i].rows());
     let rows = longest.map_or(0, |i| tables[i].rows());
@@ -195,7 +198,8 @@ pub fn side_by_side(pieces: Vec<Piece>) -> Result<Frame> {
                 frame = frame.with_row_names(table.row_names().clone());
                 table.clone()
             }
-            short => table.take_rows(&Vec::from_iter((0..rows).map(|row| row % short))),
+            full if full == rows => table.clone(),
+            short => table.take_rows(&collected((0..rows).map(|row| row % short))),
         };
         let unlabelled = piece
             .value

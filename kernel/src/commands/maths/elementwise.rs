@@ -4,9 +4,9 @@ use atrisk_core::distribution::{digamma, gamma, ln_gamma};
 
 use crate::commands::matrices::numeric_matrix;
 use crate::diag::Result;
-use crate::eval::operators::{recycle, refill};
+use crate::eval::operators::{recycle_slowly, refill};
 use crate::eval::{Call, Command, Param};
-use crate::value::{Class, Kind, Numbers, Value, Vector, number_text};
+use crate::value::{Class, Kind, Numbers, Value, Vector, claim_room, number_text, paced};
 
 const X: Param = Param::required("x", "Numbers, or a matrix or data frame of them.");
 
@@ -17,28 +17,34 @@ pub const COMMANDS: &[Command] = &[
             "acos", "atan",
         ])
         .params(&[X])
+        .working_bytes(16)
         .summary("The usual functions of a number. `expm1` and `log1p` stay accurate near zero.")
         .example("exp(-0.05 * c(1, 5, 10))"),
     Command::new("log", log)
         .params(&[X, Param::optional("base", "The base; e by default.")])
+        .working_bytes(16)
         .summary("The natural logarithm, or one to another base.")
         .example("log(2) / 0.05"),
     Command::new("floor", simple)
         .also(&["ceiling", "trunc"])
         .params(&[X])
+        .working_bytes(16)
         .summary("Rounds to a whole number: down, up, or towards zero.")
         .example("floor(c(2.7, -2.7))"),
     Command::new("round", |call| with_second(call, "digits", round_to))
         .params(&[X, Param::default("digits", "0", "Decimal places.")])
+        .working_bytes(16)
         .summary("Rounds to some decimal places; an exact half goes to the even digit.")
         .example("round(c(0.5071, 2.5), c(2, 0))"),
     Command::new("signif", |call| with_second(call, "digits", significant))
         .params(&[X, Param::default("digits", "6", "Significant digits.")])
+        .working_bytes(16)
         .summary("Rounds to some significant digits.")
         .example("signif(0.00123456, 2)"),
     Command::new("gamma", simple)
         .also(&["lgamma", "digamma", "factorial"])
         .params(&[X])
+        .working_bytes(16)
         .summary("The gamma function, its logarithm, that logarithm's slope, and x! = Γ(x + 1).")
         .example("gamma(1 + 1 / 1.5)"),
     Command::new("choose", choose_command)
@@ -75,8 +81,7 @@ fn simple(call: &mut Call) -> Result<Value> {
         _ => |x| gamma(x + 1.0),
     };
     transform(call, |numbers| {
-        numbers
-            .iter()
+        paced(numbers)
             .map(|&x| if x.is_nan() { x } else { function(x) })
             .collect()
     })
@@ -84,7 +89,7 @@ fn simple(call: &mut Call) -> Result<Value> {
 
 fn log(call: &mut Call) -> Result<Value> {
     if !call.has("base") {
-        return transform(call, |numbers| numbers.iter().map(|x| x.ln()).collect());
+        return transform(call, |numbers| paced(numbers).map(|x| x.ln()).collect());
     }
     with_second(call, "base", |x, base| match base {
         10.0 => x.log10(),
@@ -98,14 +103,14 @@ fn with_second(call: &mut Call, name: &str, function: fn(f64, f64) -> f64) -> Re
     if second.is_empty() {
         return Err(call.error(name, format!("`{name}` is empty")));
     }
-    let apply = |&x: &f64, &y: &f64| {
+    let apply = |x: f64, y: f64| {
         if x.is_nan() || y.is_nan() {
             x + y
         } else {
             function(x, y)
         }
     };
-    transform(call, |numbers| recycle(numbers, &second, apply))
+    transform(call, |numbers| recycle_slowly(numbers, &second, apply))
 }
 
 /// Applies `function` to the numbers of `x`, keeping its names and shape.
@@ -120,6 +125,7 @@ fn transform(call: &mut Call, function: impl Fn(&[f64]) -> Vec<f64>) -> Result<V
 
 fn on_vector(call: &mut Call, source: &Vector, function: impl Fn(&[f64]) -> Vec<f64>) -> Vector {
     let numbers = source.numbers();
+    claim_room(numbers.len(), size_of::<f64>());
     let results = function(&numbers);
     if let Some((x, _)) = numbers
         .iter()
@@ -186,7 +192,7 @@ fn significant(x: f64, digits: f64) -> f64 {
 
 fn choose_command(call: &mut Call) -> Result<Value> {
     let (n, k): (Numbers, Numbers) = (call.get("n")?, call.get("k")?);
-    Ok(recycle(&n, &k, |&n, &k| choose(n, k.round())).into())
+    Ok(recycle_slowly(&n, &k, |n, k| choose(n, k.round())).into())
 }
 
 fn choose(n: f64, k: f64) -> f64 {

@@ -9,6 +9,7 @@ pub const COMMANDS: &[Command] = &[
     Command::new("min", extreme)
         .also(&["max", "range"])
         .params(&[Param::unnamed_dots("Numbers, dates or text."), NA_RM])
+        .working_bytes(0)
         .summary("The smallest value, the largest, or both.")
         .example("range(lung$time)"),
     Command::new("pmin", parallel)

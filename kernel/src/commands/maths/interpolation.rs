@@ -4,7 +4,9 @@ use super::sums::mean;
 use crate::diag::{Result, count_of};
 use crate::doc::{Axis, Cell, Chart, Document, Layer, Panel, Row, Table};
 use crate::eval::{Call, Command, Param};
-use crate::value::{Function, List, NA, Numbers, Object, Value, Vector, ensure_room};
+use crate::value::{
+    Function, List, NA, Numbers, Object, Value, Vector, ensure_room, paced, sort_paced,
+};
 
 const ROWS_SHOWN: usize = 40;
 
@@ -60,6 +62,7 @@ pub const COMMANDS: &[Command] = &[
                 "The function that merges the values at a repeated place; `mean` by default.",
             ),
         ])
+        .working_bytes(64)
         .summary("Interpolates between points, giving a list of `x` and `y`.")
         .example("approx(c(0, 10), c(1, 0.4), xout = 5)$y"),
 ];
@@ -139,7 +142,7 @@ fn step_heights(call: &mut Call) -> Result<Value> {
             .partition_point(|&jump| jump < x || jump == x && !steps.left_continuous);
         if x.is_nan() { x } else { steps.heights[passed] }
     };
-    Ok(Vector::from_iter(call.get::<Numbers>("v")?.iter().map(height)).into())
+    Ok(Vector::from_iter(paced(call.get::<Numbers>("v")?.iter()).map(height)).into())
 }
 
 /// The known points, sorted, with one value for each place.
@@ -167,14 +170,16 @@ fn known_points(call: &mut Call) -> Result<Vec<(f64, f64)>> {
     };
     let points = x.iter().copied().zip(y.iter().copied());
     let mut points: Vec<(f64, f64)> = points.filter(|(x, y)| !x.is_nan() && !y.is_nan()).collect();
-    points.sort_by(|a, b| a.0.total_cmp(&b.0));
+    sort_paced(&mut points, |a, b| a.0.total_cmp(&b.0));
     let merged = |tied: &[(f64, f64)]| {
         (
             tied[0].0,
             merge(&Vec::from_iter(tied.iter().map(|point| point.1))),
         )
     };
-    Ok(points.chunk_by(|a, b| a.0 == b.0).map(merged).collect())
+    Ok(paced(points.chunk_by(|a, b| a.0 == b.0))
+        .map(merged)
+        .collect())
 }
 
 fn approx(call: &mut Call) -> Result<Value> {
@@ -212,6 +217,6 @@ fn approx(call: &mut Call) -> Result<Value> {
             y0 + (y1 - y0) * step_weight.unwrap_or((x - x0) / (x1 - x0))
         }
     };
-    let values: Vector = places.iter().map(value).collect();
+    let values: Vector = paced(places.iter()).map(value).collect();
     Ok(List::named([("x", places.into()), ("y", values.into())]).into())
 }

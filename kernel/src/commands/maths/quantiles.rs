@@ -3,7 +3,7 @@
 use super::sums::{NA_RM, in_units_of, sample};
 use crate::diag::Result;
 use crate::eval::{Call, Command, Param};
-use crate::value::{NA, Numbers, Value, Vector, names, number_text};
+use crate::value::{NA, Numbers, Value, Vector, names, number_text, sort_paced};
 
 const X: Param = Param::required("x", "Numbers.");
 
@@ -68,7 +68,7 @@ fn sorted(x: &Vector) -> Vec<f64> {
     } else {
         x.numbers().to_vec()
     };
-    numbers.sort_unstable_by(f64::total_cmp);
+    sort_paced(&mut numbers, f64::total_cmp);
     numbers
 }
 

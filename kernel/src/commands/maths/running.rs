@@ -10,6 +10,7 @@ pub const COMMANDS: &[Command] = &[
     Command::new("cumsum", cumulative)
         .also(&["cumprod", "cummin", "cummax"])
         .params(&[Param::required("x", "Numbers.")])
+        .working_bytes(16)
         .summary("The running sum, product, minimum or maximum.")
         .example("cumprod(1 - c(3, 1, 1) / c(21, 17, 15))"),
     Command::new("diff", diff)

@@ -5,7 +5,9 @@ use crate::commands::matrices::numeric_matrix;
 use crate::diag::{Result, count_of};
 use crate::eval::{Call, Command, Param};
 use crate::model::remember;
-use crate::value::{Argument, Kind, List, NA, Numbers, Value, Vector};
+use crate::value::{
+    Argument, Kind, List, NA, Numbers, Value, Vector, collected, ensure_room, paced,
+};
 
 const X: Param = Param::required("x", "Numbers, or a matrix or data frame of them.");
 const Y: Param = Param::optional("y", "Other numbers, to pair with `x`.");
@@ -21,10 +23,12 @@ pub const COMMANDS: &[Command] = &[
         Ok(covariance(&x, &x).sqrt().into())
     })
     .params(&[Param::required("x", "Numbers."), NA_RM])
+    .working_bytes(0)
     .summary("The standard deviation, with divisor n − 1.")
     .example("sd(lung$age)"),
     Command::new("var", association)
         .params(&[X, Y, NA_RM, USE])
+        .working_bytes(64)
         .summary("The variance, with divisor n − 1.")
         .example("var(lung$age)"),
     Command::new("cor", association)
@@ -39,6 +43,7 @@ pub const COMMANDS: &[Command] = &[
                 "Whether to use the values or their ranks.",
             ),
         ])
+        .working_bytes(64)
         .summary("The correlation, or the covariance.")
         .example("cor(lung$ph.karno, lung$pat.karno, use = \"complete.obs\")"),
     Command::new("scale", scale)
@@ -55,6 +60,7 @@ pub const COMMANDS: &[Command] = &[
                 "Whether to divide by each column's spread, or the numbers to divide by.",
             ),
         ])
+        .working_bytes(64)
         .summary(
             "Centres and scales columns. In a formula, new data gets the same centre and scale.",
         )
@@ -71,7 +77,7 @@ fn covariance(x: &[f64], y: &[f64]) -> f64 {
 
 fn columns_of(matrix: &Vector) -> Vec<Vector> {
     let width = matrix.matrix_size().map_or(1, |(_, width)| width);
-    (0..width).map(|column| matrix.column(column)).collect()
+    collected(paced(0..width).map(|column| matrix.column(column)))
 }
 
 fn association(call: &mut Call) -> Result<Value> {
@@ -101,7 +107,8 @@ fn association(call: &mut Call) -> Result<Value> {
     };
     let anywhere = incomplete(&x, &y);
     let (across, down) = (columns_of(&y), columns_of(&x));
-    let mut cells = Vec::new();
+    ensure_room(across.len() as f64 * down.len() as f64, size_of::<f64>())?;
+    let mut cells = Vec::with_capacity(across.len() * down.len());
     for (b, a) in across.iter().flat_map(|b| down.iter().map(move |a| (b, a))) {
         call.interp.check_interrupt()?;
         let here = incomplete(a, b);

@@ -2,7 +2,9 @@
 
 use crate::diag::{Error, Result, count_of};
 use crate::eval::{Call, Command, Param};
-use crate::value::{Class, FromValue, Kind, Numbers, Value, Vector, concatenate};
+use crate::value::{
+    Class, FromValue, Kind, Numbers, Value, Vector, collected, concatenate, ensure_room, sort_paced,
+};
 
 pub const NA_RM: Param = Param::default("na.rm", "FALSE", "Whether to leave missing values out.");
 
@@ -13,6 +15,7 @@ pub const COMMANDS: &[Command] = &[
             Param::unnamed_dots("Numbers, or conditions to count."),
             NA_RM,
         ])
+        .working_bytes(0)
         .summary("Adds or multiplies all the numbers.")
         .example("sum(aml$status) / sum(aml$time)"),
     Command::new("mean", mean_command)
@@ -21,6 +24,7 @@ pub const COMMANDS: &[Command] = &[
             Param::default("trim", "0", "The share to leave out at each end."),
             NA_RM,
         ])
+        .working_bytes(0)
         .summary("The mean. For censored times, use `rmst` instead.")
         .example("mean(lung$wt.loss, na.rm = TRUE)"),
     Command::new("weighted.mean", weighted_mean)
@@ -76,6 +80,7 @@ pub fn without_missing(call: &mut Call, vector: Vector) -> Result<Vector> {
     if !call.get::<bool>("na.rm")? || !vector.data().any_missing() {
         return Ok(vector);
     }
+    ensure_room(vector.len() as f64, 2 * size_of::<usize>())?;
     Ok(vector.take(&Vec::from_iter(
         (0..vector.len()).filter(|&i| !vector.data().is_missing(i)),
     )))
@@ -167,8 +172,8 @@ fn mean_command(call: &mut Call) -> Result<Value> {
     if trim == 0.0 || x.data().any_missing() {
         return Ok(in_units_of(mean(&x.numbers()), &x));
     }
-    let mut sorted = x.numbers().to_vec();
-    sorted.sort_unstable_by(f64::total_cmp);
+    let mut sorted = collected(x.numbers().iter().copied());
+    sort_paced(&mut sorted, f64::total_cmp);
     let cut = ((sorted.len() as f64 * trim) as usize).min(sorted.len().saturating_sub(1) / 2);
     Ok(in_units_of(mean(&sorted[cut..sorted.len() - cut]), &x))
 }

@@ -2,13 +2,14 @@
 
 use nalgebra::DMatrix;
 
+use super::elimination::Elimination;
 use super::making::transposed;
 use crate::diag::{Error, Result};
 use crate::eval::{Call, Command, Param};
-use crate::value::{Numbers, Value, Vector, ensure_room};
+use crate::value::{Numbers, Value, Vector, ensure_room, paced};
 
-/// Columns of a product worked out between looks at the interrupt.
-const COLUMNS_AT_ONCE: usize = 32;
+/// The side of the blocks that a product is worked in, between looks at the interrupt.
+const BLOCK: usize = 256;
 
 pub const COMMANDS: &[Command] = &[
     Command::new("%*%", multiply)
@@ -23,12 +24,16 @@ pub const COMMANDS: &[Command] = &[
             Param::required("a", "A square matrix."),
             Param::optional("b", "The right side of a x = b."),
         ])
+        .working_bytes(64)
         .summary("Inverts a matrix, or solves linear equations.")
         .example("solve(matrix(c(2, 1, 1, 3), 2))"),
-    Command::new("det", |call| Ok(square(call, "x")?.determinant().into()))
-        .params(&[Param::required("x", "A square matrix.")])
-        .summary("The determinant.")
-        .example("det(matrix(c(2, 1, 1, 3), 2))"),
+    Command::new("det", |call| {
+        Ok(Elimination::of(square(call, "x")?).determinant().into())
+    })
+    .params(&[Param::required("x", "A square matrix.")])
+    .working_bytes(64)
+    .summary("The determinant.")
+    .example("det(matrix(c(2, 1, 1, 3), 2))"),
 ];
 
 /// The argument as numbers: a vector stays one, and a data frame becomes a matrix.
@@ -41,7 +46,8 @@ pub fn numeric_matrix(call: &mut Call, name: &str) -> Result<Vector> {
                 let message = format!("the column `{column}` does not hold numbers");
                 return Err(call.error(name, message).hint("choose the columns that do"));
             }
-            frame.to_matrix()?.into()
+            let cells = frame.to_matrix()?;
+            call.with_room(cells.into())?
         }
         other => other,
     };
@@ -74,18 +80,32 @@ fn multiply(call: &mut Call) -> Result<Value> {
         .hint("the left needs as many columns as the right has rows; t() swaps them"));
     }
     ensure_room(a.nrows() as f64 * b.ncols() as f64, 16)?;
-    let mut cells = Vec::with_capacity(a.nrows() * b.ncols());
-    for start in (0..b.ncols()).step_by(COLUMNS_AT_ONCE) {
-        call.interp.check_interrupt()?;
-        cells.extend_from_slice(
-            (&a * b.columns(start, COLUMNS_AT_ONCE.min(b.ncols() - start))).as_slice(),
-        );
-    }
-    let product = Vector::matrix(cells, a.nrows(), b.ncols());
+    let product = Vector::matrix(product(&a, &b).as_slice(), a.nrows(), b.ncols());
     Ok(product
         .with_labels(0, left.labels(0).cloned())
         .with_labels(1, right.labels(1).cloned())
         .into())
+}
+
+fn product(a: &DMatrix<f64>, b: &DMatrix<f64>) -> DMatrix<f64> {
+    let blocks = |extent: usize| {
+        (0..extent)
+            .step_by(BLOCK)
+            .map(move |start| start..extent.min(start + BLOCK))
+    };
+    let mut product = DMatrix::zeros(a.nrows(), b.ncols());
+    for columns in blocks(b.ncols()) {
+        for inner in blocks(a.ncols()) {
+            for rows in paced(blocks(a.nrows())) {
+                let left = a.view_range(rows.clone(), inner.clone());
+                let right = b.view_range(inner.clone(), columns.clone());
+                product
+                    .view_range_mut(rows, columns.clone())
+                    .gemm(1.0, &left, &right, 1.0);
+            }
+        }
+    }
+    product
 }
 
 fn square(call: &mut Call, name: &str) -> Result<DMatrix<f64>> {
@@ -104,10 +124,10 @@ fn square(call: &mut Call, name: &str) -> Result<DMatrix<f64>> {
 fn solve(call: &mut Call) -> Result<Value> {
     let (a, given) = (square(call, "a")?, numeric_matrix(call, "a")?);
     let norm = |matrix: &DMatrix<f64>| matrix.abs().row_sum().max();
-    let factors = a.clone().lu();
-    let inverse = factors
-        .try_inverse()
-        .filter(|inverse| norm(&a) * norm(inverse) < f64::EPSILON.recip());
+    let factors = Elimination::of(a.clone());
+    let inverse = Some(factors.solve(DMatrix::identity(a.nrows(), a.nrows()))).filter(|inverse| {
+        inverse.iter().all(|x| x.is_finite()) && norm(&a) * norm(inverse) < f64::EPSILON.recip()
+    });
     let inverse = inverse.ok_or_else(|| {
         call.error("a", "the matrix is singular, so it has no inverse")
             .hint("one row is a combination of the others; a log-rank variance needs one group left out")
@@ -121,9 +141,7 @@ fn solve(call: &mut Call) -> Result<Value> {
             .into());
     }
     let b = numeric_matrix(call, "b")?;
-    let solution = (b.rows() == a.nrows())
-        .then(|| factors.solve(&dense(&b)))
-        .flatten();
+    let solution = (b.rows() == a.nrows()).then(|| factors.solve(dense(&b)));
     let solution = solution
         .ok_or_else(|| call.error("b", format!("`b` needs {} rows, as `a` has", a.nrows())))?;
     let cells = Vector::from(solution.as_slice());

@@ -22,10 +22,12 @@ pub const COMMANDS: &[Command] = &[
         .example("matrix(c(6, 4, 3, 7), nrow = 2)"),
     Command::new("as.matrix", |call| Ok(as_matrix(call, "x")?.into()))
         .params(&[Param::required("x", "A data frame or a vector.")])
+        .working_bytes(16)
         .summary("Turns a data frame into a matrix.")
         .example("as.matrix(head(lung[, 2:4]))"),
     Command::new("t", |call| Ok(transposed(&as_matrix(call, "x")?).into()))
         .params(&[Param::required("x", "A matrix; a vector becomes one row.")])
+        .working_bytes(16)
         .summary("Swaps rows and columns.")
         .example("t(matrix(1:6, nrow = 2))"),
     Command::new("diag", diag)

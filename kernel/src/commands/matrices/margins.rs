@@ -6,7 +6,7 @@ use crate::commands::control::simplify;
 use crate::commands::maths::{mean, sum};
 use crate::diag::Result;
 use crate::eval::{Call, Command, Param};
-use crate::value::{Argument, List, Numbers, Shape, Value, Vector};
+use crate::value::{Argument, List, Numbers, Shape, Value, Vector, claim_room, ensure_room, paced};
 
 pub const COMMANDS: &[Command] = &[
     Command::new("rowSums", totals)
@@ -27,6 +27,7 @@ pub const COMMANDS: &[Command] = &[
             Param::required("FUN", "The function."),
             Param::dots("Further arguments for `FUN`."),
         ])
+        .working_bytes(64)
         .summary("Applies a function to each row or column.")
         .example("apply(matrix(1:6, nrow = 2), 2, max)"),
 ];
@@ -36,8 +37,10 @@ fn slices(dims: &[usize], kept: &[usize]) -> Vec<Vec<usize>> {
     let strides: Vec<usize> = (0..dims.len())
         .map(|i| dims[..i].iter().product())
         .collect();
-    let mut slices = vec![Vec::new(); kept.iter().map(|&i| dims[i]).product()];
-    for cell in 0..dims.iter().product() {
+    let count = kept.iter().map(|&i| dims[i]).product();
+    claim_room(count, size_of::<Vec<usize>>());
+    let mut slices = vec![Vec::new(); count];
+    for cell in paced(0..dims.iter().product()) {
         let slice = kept
             .iter()
             .rev()
@@ -57,10 +60,13 @@ fn totals(call: &mut Call) -> Result<Value> {
         call.name().ends_with("Means"),
     );
     let (numbers, skip_missing) = (x.numbers(), call.get::<bool>("na.rm")?);
-    let total = |cells: Vec<usize>| {
-        let values = cells
-            .into_iter()
-            .map(|cell| numbers[cell])
+    let (count, length, apart, step) = match dimension {
+        0 => (rows, columns, 1, rows),
+        _ => (columns, rows, rows, 1),
+    };
+    let total = |line: usize| {
+        let values = (0..length)
+            .map(|place| numbers[line * apart + place * step])
             .filter(|x| !(skip_missing && x.is_nan()));
         if averaging {
             mean(&Vec::from_iter(values))
@@ -68,10 +74,7 @@ fn totals(call: &mut Call) -> Result<Value> {
             sum(values)
         }
     };
-    let totals: Vector = slices(&[rows, columns], &[dimension])
-        .into_iter()
-        .map(total)
-        .collect();
+    let totals: Vector = paced(0..count).map(total).collect();
     Ok(totals.with_names(x.labels(dimension).cloned()).into())
 }
 
@@ -109,8 +112,10 @@ fn apply(call: &mut Call) -> Result<Value> {
         }),
     };
     let function = call.function("FUN")?;
-    let mut results = Vec::new();
-    for cells in slices(&shape.dims, &kept) {
+    let slices = slices(&shape.dims, &kept);
+    ensure_room(slices.len() as f64, size_of::<Value>())?;
+    let mut results = Vec::with_capacity(slices.len());
+    for cells in slices {
         let slice = Argument::positional(lay_out(x.take(&cells), &others));
         results.push(call.apply(&function, [slice].into_iter().chain(call.dots()).collect())?);
     }

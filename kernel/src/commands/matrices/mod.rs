@@ -1,6 +1,7 @@
 //! Matrices.
 
 mod algebra;
+mod elimination;
 mod making;
 mod margins;
 

@@ -7,7 +7,8 @@ use crate::commands::frames::to_frame;
 use crate::diag::{Error, Result, count_of};
 use crate::eval::{Call, Command, Param};
 use crate::value::{
-    Argument, Formula, Frame, Groups, List, NOWHERE, Text, Value, Vector, concatenate, names,
+    Argument, Formula, Frame, Groups, List, NOWHERE, Text, Value, Vector, collected, concatenate,
+    ensure_room, names, paced,
 };
 
 const FUN: Param = Param::required("FUN", "the function to apply to each group");
@@ -27,6 +28,7 @@ pub const COMMANDS: &[Command] = &[
                 "whether single values form a vector, rather than a list",
             ),
         ])
+        .working_bytes(64)
         .summary("Applies a function to each group of a vector.")
         .example("tapply(lung$status == 2, lung$sex, sum) / tapply(lung$time, lung$sex, sum)"),
     Command::new("split", split)
@@ -39,6 +41,7 @@ pub const COMMANDS: &[Command] = &[
             Param::default("drop", "FALSE", "whether groups with no rows are left out"),
             Param::default("sep", "\".\"", "what joins the labels of several groupings"),
         ])
+        .working_bytes(64)
         .summary("Divides a vector or a table into a list of groups.")
         .example("sapply(split(veteran$time, veteran$celltype), median)"),
     Command::new("aggregate", aggregate_formula)
@@ -54,6 +57,7 @@ pub const COMMANDS: &[Command] = &[
                 "`na.pass` keeps the rows with a missing response",
             ),
         ])
+        .working_bytes(64)
         .summary("Summarises columns in each group, giving a data frame.")
         .details("Rows with a missing value in any of the formula's variables are left out.")
         .example("aggregate(cbind(status, time) ~ celltype, data = veteran, FUN = sum)"),
@@ -64,6 +68,7 @@ pub const COMMANDS: &[Command] = &[
             FUN,
             MORE,
         ])
+        .working_bytes(64)
         .summary("Summarises columns in each group, giving a data frame.")
         .example("aggregate(lung[c(\"age\", \"time\")], list(sex = lung$sex), mean)"),
 ];
@@ -93,7 +98,13 @@ fn apply_to_each<'r>(
         arguments.extend(more.iter().cloned());
         call.apply(&function, arguments)
     };
-    groups.map(&mut apply).collect()
+    let groups: Vec<_> = groups.collect();
+    ensure_room(groups.len() as f64, size_of::<Value>())?;
+    let mut results = Vec::with_capacity(groups.len());
+    for rows in groups {
+        results.push(apply(rows)?);
+    }
+    Ok(results)
 }
 
 fn cell_names(crossing: &Crossing, separator: &str) -> Vec<Text> {
@@ -104,7 +115,7 @@ fn cell_names(crossing: &Crossing, separator: &str) -> Vec<Text> {
             .filter_map(|(dimension, place)| Some(&**shape.labels_of(dimension)?.get(place)?));
         labels.collect::<Vec<_>>().join(separator).into()
     };
-    (0..crossing.size()).map(name).collect()
+    collected(paced(0..crossing.size()).map(name))
 }
 
 fn tapply(call: &mut Call) -> Result<Value> {
@@ -132,6 +143,7 @@ fn tapply(call: &mut Call) -> Result<Value> {
             .filter(|one| one.len() == 1)
             .map(Vector::bare)
     };
+    ensure_room(cells.len() as f64, 2 * size_of::<Value>())?;
     let singles: Option<Vec<Vector>> = results.iter().map(single).collect();
     let (simplify, default): (bool, Vector) = (call.get("simplify")?, call.get("default")?);
     let Some(mut singles) = singles.filter(|_| simplify) else {
@@ -162,7 +174,12 @@ fn split(call: &mut Call) -> Result<Value> {
     }
     let crossing = Crossing::of(&groupings)?;
     let (drop, separator): (bool, Text) = (call.get("drop")?, call.get("sep")?);
-    let (mut labels, mut parts) = (Vec::new(), Vec::new());
+    ensure_room(
+        crossing.size() as f64,
+        size_of::<Text>() + size_of::<Value>(),
+    )?;
+    let mut labels = Vec::with_capacity(crossing.size());
+    let mut parts = Vec::with_capacity(crossing.size());
     for (label, rows) in cell_names(&crossing, &separator)
         .into_iter()
         .zip(crossing.rows())
@@ -250,6 +267,7 @@ fn aggregate(call: &mut Call, columns: Named, groupings: Named) -> Result<Value>
 
 /// One value for each group, or a matrix with a row for each if `FUN` gives several.
 fn as_column(call: &Call, summaries: &[Value]) -> Result<Vector> {
+    ensure_room(summaries.len() as f64, 2 * size_of::<Value>())?;
     let plain: Vec<Value> = summaries.iter().map(Value::plain).collect();
     let width = plain.first().map_or(0, Value::length);
     let parts = plain.iter().map(|summary| {
@@ -268,6 +286,7 @@ fn as_column(call: &Call, summaries: &[Value]) -> Result<Vector> {
     if width == 1 {
         return Ok(joined);
     }
+    ensure_room(joined.len() as f64, 2 * size_of::<usize>())?;
     let down_columns =
         (0..width).flat_map(|column| (0..parts.len()).map(move |row| row * width + column));
     let cells = joined.take(&down_columns.collect::<Vec<_>>());

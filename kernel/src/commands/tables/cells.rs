@@ -7,7 +7,7 @@ use crate::eval::Call;
 use crate::syntax::{BinaryOp, ExprKind, Node};
 use crate::value::{
     Formula, Frame, FromValue, Kind, List, NOWHERE, Names, Scope, Shape, Text, Value, Vector,
-    ensure_room, names,
+    claim_room, ensure_room, names, paced,
 };
 
 /// Vectors, each with a name that may be empty.
@@ -68,8 +68,9 @@ impl Crossing {
         let sizes = dimensions.iter().map(|dimension| dimension.levels.len());
         ensure_room(
             sizes.clone().map(|size| size.max(1) as f64).product(),
-            4 * size_of::<usize>(),
+            2 * size_of::<usize>(),
         )?;
+        ensure_room(rows as f64, size_of::<usize>())?;
         let mut cell_of = vec![0; rows];
         let mut stride = 1;
         for dimension in &dimensions {
@@ -106,8 +107,9 @@ impl Crossing {
 
     /// The rows in each cell.
     pub fn rows(&self) -> Vec<Vec<usize>> {
+        claim_room(self.size(), 4 * size_of::<Value>());
         let mut rows = vec![Vec::new(); self.size()];
-        for (row, &cell) in self.cell_of.iter().enumerate() {
+        for (row, &cell) in paced(&self.cell_of).enumerate() {
             if let Some(rows) = rows.get_mut(cell) {
                 rows.push(row);
             }
@@ -194,8 +196,8 @@ impl Sides {
                 "`{name}` has {length}, but another variable has {rows}"
             )));
         }
-        if let Some(subset) = call.argument("subset") {
-            let condition = call.within(&subset, &data, data_parameter)?;
+        if call.has("subset") {
+            let condition = call.value_in("subset", Some(&data))?;
             let is_condition =
                 |flags: &Vector| flags.kind() == Kind::Logical && flags.len() == rows;
             let flags = Vector::from_value(&condition).filter(is_condition);
@@ -214,7 +216,8 @@ impl Sides {
 
     fn keep(&mut self, is_kept: impl Fn(usize) -> bool) {
         let rows = self.all().next().map_or(0, |(_, first)| first.len());
-        let rows: Vec<usize> = (0..rows).filter(|&row| is_kept(row)).collect();
+        claim_room(rows, 2 * size_of::<usize>());
+        let rows: Vec<usize> = paced(0..rows).filter(|&row| is_kept(row)).collect();
         for (_, vector) in self.left.iter_mut().chain(&mut self.right) {
             *vector = vector.take(&rows);
         }

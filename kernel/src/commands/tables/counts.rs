@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use rustc_hash::FxHashSet;
+
 use super::cells::{Crossing, Dimension, Named, Sides, vectors_in};
 use crate::diag::{Error, Result};
 use crate::eval::{Call, Command, Param};
@@ -22,6 +24,7 @@ pub const COMMANDS: &[Command] = &[
             ),
             Param::optional("dnn", "names for the dimensions"),
         ])
+        .working_bytes(64)
         .summary("Counts each value, or each combination of values.")
         .example("with(lung, table(sex, ph.ecog, useNA = \"ifany\"))"),
     Command::new("xtabs", xtabs)
@@ -43,6 +46,7 @@ pub const COMMANDS: &[Command] = &[
                 "rows with missing values are left out, unless `addNA = TRUE`",
             ),
         ])
+        .working_bytes(64)
         .summary("Counts rows, or adds up a column, in each cell of a table.")
         .example("xtabs(cbind(chd, y) ~ job, data = diet)"),
     Command::new("expand.grid", expand_grid)
@@ -60,7 +64,7 @@ fn dot_vectors(call: &mut Call, name_variables: bool) -> Result<Named> {
     let mut vectors = Vec::new();
     let dots = call.dots();
     for dot in &dots {
-        let value = call.interp.force(dot)?.plain();
+        let value = call.force(dot)?.plain();
         let variable = dot
             .expr()
             .and_then(|expr| expr.as_name())
@@ -98,7 +102,7 @@ fn table(call: &mut Call) -> Result<Value> {
             .zip(titles)
             .for_each(|((title, _), new)| *title = new);
     }
-    let excluded = call.get::<Vector>("exclude")?.texts();
+    let excluded = FxHashSet::from_iter(call.get::<Vector>("exclude")?.texts());
     let missing = match call.choice("useNA")? {
         _ if call.has("exclude") && !call.has("useNA") && !excluded.contains(&None) => "ifany",
         choice => choice,
@@ -110,7 +114,10 @@ fn table(call: &mut Call) -> Result<Value> {
             .into_iter()
             .flat_map(|levels| levels.iter().cloned());
         let levels = names(levels.filter(|level| !excluded.contains(&Some(level.clone()))));
-        let mut dimension = Dimension::new(title, &factor.with_levels(levels));
+        let mut dimension = match excluded.is_empty() {
+            true => Dimension::new(title, &factor),
+            false => Dimension::new(title, &factor.with_levels(levels)),
+        };
         if missing != "no" {
             dimension.count_missing_where(&factor.data().missing_mask(), missing == "always");
         }

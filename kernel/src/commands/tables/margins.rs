@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::cells::coordinates;
 use crate::diag::Result;
 use crate::eval::{Call, Command, Param};
-use crate::value::{Argument, Class, NA, Shape, Text, Value, Vector, ensure_room, names};
+use crate::value::{Argument, Class, NA, Shape, Text, Value, Vector, ensure_room, names, paced};
 
 pub const COMMANDS: &[Command] = &[
     Command::new("prop.table", proportions)
@@ -79,11 +79,10 @@ fn proportions(call: &mut Call) -> Result<Value> {
         })
     };
     let (values, mut totals) = (table.numbers(), vec![0.0; table.len()]);
-    for (cell, value) in values.iter().enumerate() {
+    for (cell, value) in paced(values.iter()).enumerate() {
         totals[group_of(cell)] += value;
     }
-    let shares: Vector = values
-        .iter()
+    let shares: Vector = paced(values.iter())
         .enumerate()
         .map(|(cell, value)| value / totals[group_of(cell)])
         .collect();
@@ -104,7 +103,7 @@ fn add_margins(call: &mut Call) -> Result<Value> {
     let extended = margins(call, &shape)?.unwrap_or_else(|| (0..shape.dims.len()).collect());
     ensure_room(
         shape.dims.iter().map(|&size| size as f64 + 1.0).product(),
-        2 * size_of::<f64>(),
+        4 * size_of::<f64>(),
     )?;
     let function = call.has("FUN").then(|| call.function("FUN")).transpose()?;
     let label = if function.is_some() {
@@ -121,7 +120,7 @@ fn add_margins(call: &mut Call) -> Result<Value> {
         for block in 0..blocks {
             let block = &values[block * stride * size..][..stride * size];
             longer.extend(block);
-            for offset in 0..stride {
+            for offset in paced(0..stride) {
                 let line: Vec<f64> = block.iter().skip(offset).step_by(stride).copied().collect();
                 longer.push(total(call, function.as_ref(), line)?);
             }

@@ -8,7 +8,10 @@ use crate::diag::{Result, listing};
 use crate::doc::format::{count, counted};
 use crate::doc::{Cell, Document, NumberFormat, Table};
 use crate::eval::{Call, Command, Param};
-use crate::value::{Argument, Class, Frame, Kind, Numbers, Text, Value, Vector, date_text, names};
+use crate::value::{
+    Argument, Class, Frame, Kind, Numbers, Text, Value, Vector, date_text, ensure_room, names,
+    sort_paced,
+};
 
 const STATISTICS: [&str; 6] = ["Min.", "1st Qu.", "Median", "Mean", "3rd Qu.", "Max."];
 const HEADINGS: [&str; 7] = [
@@ -44,7 +47,7 @@ impl Spread {
     fn of(call: &mut Call, vector: &Vector) -> Result<Self> {
         let mut present = vector.numbers().to_vec();
         present.retain(|x| !x.is_nan());
-        present.sort_unstable_by(f64::total_cmp);
+        sort_paced(&mut present, f64::total_cmp);
         let missing = vector.len() - present.len();
         let quartiles = [0.0, 0.25, 0.5, 0.75, 1.0].map(|p| sample_quantile(&present, p, 7));
         let mut figures = quartiles.to_vec();
@@ -106,6 +109,7 @@ impl Frequencies {
     fn of(vector: &Vector) -> Result<Self> {
         let dimension = Dimension::new(Text::default(), vector);
         let levels = dimension.levels.clone();
+        ensure_room(levels.len() as f64, 160)?;
         let counts = Crossing::new(vec![dimension])?.counts();
         Ok(Self {
             missing: vector.len() - counts.iter().sum::<usize>(),

@@ -6,7 +6,7 @@ use super::checked_digits;
 use crate::diag::Result;
 use crate::eval::{Call, Command, Param};
 use crate::syntax::NumberStyle;
-use crate::value::{Class, Kind, PrintOptions, Text, Value, Vector};
+use crate::value::{Class, Kind, PrintOptions, Text, Value, Vector, ensure_room, paced};
 
 const MAX_WIDTH: usize = 8192;
 
@@ -28,6 +28,7 @@ pub const COMMANDS: &[Command] = &[Command::new("format", format)
         ),
         Param::default("big.mark", "\"\"", "What separates thousands."),
     ])
+    .working_bytes(128)
     .summary("Turns values into text of one width, as they would be printed.")
     .example("format(c(0.5, 12.345), digits = 2, nsmall = 2)")];
 
@@ -74,8 +75,8 @@ fn number_words(call: &mut Call, x: &Vector) -> Result<Vec<String>> {
         Class::Difftime { units } => format!(" {units}"),
         _ => String::new(),
     };
-    Ok(numbers
-        .iter()
+    ensure_room(mark.len() as f64, 400)?;
+    Ok(paced(numbers.iter())
         .map(|&x| with_thousands(&style.write(x), &mark) + &unit)
         .collect())
 }

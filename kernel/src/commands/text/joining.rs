@@ -2,7 +2,7 @@
 
 use crate::diag::Result;
 use crate::eval::{Call, Command, Param};
-use crate::value::{Argument, Text, Value, ensure_room};
+use crate::value::{Argument, Text, Value, Vector, ensure_room, paced};
 
 const PIECES: Param = Param::dots("Vectors to join, element by element.");
 const COLLAPSE: Param = Param::optional(
@@ -50,19 +50,35 @@ fn paste(call: &mut Call) -> Result<Value> {
         .iter()
         .map(|piece| mean_length(piece) + separator.len())
         .sum::<usize>();
-    ensure_room(
-        count as f64,
-        3 * (each + collapse.as_deref().map_or(0, str::len)) + 64,
-    )?;
-    let joined = (0..count).map(|row| {
-        let words = pieces
-            .iter()
-            .map(|piece| piece.get(row % piece.len().max(1)).map_or("", |word| word));
-        words.collect::<Vec<&str>>().join(&separator)
-    });
-    let joined: Vec<String> = joined.collect();
-    Ok(match collapse {
-        Some(collapse) => joined.join(&collapse).into(),
-        None => joined.into(),
-    })
+    let copies = if collapse.is_some() { 3 } else { 1 };
+    let longest: usize = pieces
+        .iter()
+        .filter_map(|piece| piece.iter().map(|word| word.len()).max())
+        .sum();
+    let each = copies * (each + pieces.len() + collapse.as_deref().map_or(0, str::len));
+    ensure_room(count as f64 * (each + 48) as f64 + 2.0 * longest as f64, 1)?;
+    let write_row = |text: &mut String, row: usize| {
+        for (position, piece) in pieces.iter().enumerate() {
+            if position > 0 {
+                text.push_str(&separator);
+            }
+            text.push_str(piece.get(row % piece.len().max(1)).map_or("", |word| word));
+        }
+    };
+    let mut text = String::new();
+    let Some(collapse) = collapse else {
+        let joined = |row| {
+            text.clear();
+            write_row(&mut text, row);
+            Text::from(text.as_str())
+        };
+        return Ok(Vector::from_iter(paced(0..count).map(joined)).into());
+    };
+    for row in paced(0..count) {
+        if row > 0 {
+            text.push_str(&collapse);
+        }
+        write_row(&mut text, row);
+    }
+    Ok(text.into())
 }

@@ -5,7 +5,7 @@ use regex_lite::{Captures, Regex, RegexBuilder};
 use super::strings::change_each;
 use crate::diag::Result;
 use crate::eval::{Call, Command, Param};
-use crate::value::{List, Text, Value, Vector, ensure_room};
+use crate::value::{List, Text, Value, Vector, checkpoint, claim_room, ensure_room, paced};
 
 const PATTERN: Param = Param::required("pattern", "A regular expression.");
 const X: Param = Param::required("x", "Text.");
@@ -50,6 +50,7 @@ pub const COMMANDS: &[Command] = &[
             PERL,
             FIXED,
         ])
+        .working_bytes(128)
         .summary("Replaces the first match of a pattern, or every match.")
         .example("sub(\"sex=\", \"\", c(\"sex=1\", \"sex=2\"))"),
     Command::new("strsplit", strsplit)
@@ -59,6 +60,7 @@ pub const COMMANDS: &[Command] = &[
             FIXED,
             PERL,
         ])
+        .working_bytes(128)
         .summary("Splits each text, giving a list.")
         .example("strsplit(\"6, 7, 10\", \", \")"),
 ];
@@ -86,7 +88,7 @@ fn compile(call: &mut Call, name: &str) -> Result<Regex> {
 
 fn matching(call: &mut Call) -> Result<Vec<bool>> {
     let pattern = compile(call, "pattern")?;
-    let texts = call.get::<Vector>("x")?.texts().into_iter();
+    let texts = paced(call.get::<Vector>("x")?.texts());
     Ok(texts
         .map(|text| text.is_some_and(|text| pattern.is_match(&text)))
         .collect())
@@ -137,15 +139,26 @@ fn substitute(call: &mut Call) -> Result<Value> {
         .flatten()
     else {
         let unmatched = |text: Option<Text>| text.filter(|text| !pattern.is_match(text));
-        return Ok(Vector::from_iter(texts.into_iter().map(unmatched)).into());
+        return Ok(Vector::from_iter(paced(texts).map(unmatched)).into());
     };
-    let matches = texts
-        .iter()
-        .flatten()
-        .map(|text| pattern.find_iter(text).count());
-    ensure_room(matches.sum::<usize>() as f64, 3 * template.len())?;
+    // Each `\1` may copy as much as the whole text.
+    let copies = 1 + template.matches('\\').count();
+    let longest = |text: &Text| {
+        let matches = match template.len() {
+            0..=4 => text.len() + 1,
+            _ => paced(pattern.find_iter(text)).count(),
+        };
+        (matches * template.len() + copies * text.len()) as f64
+    };
+    ensure_room(
+        paced(texts.iter().flatten())
+            .map(longest)
+            .fold(0.0, f64::max),
+        3,
+    )?;
     let literal: bool = call.get("fixed")?;
     let replacement = |found: &Captures| {
+        checkpoint();
         if literal {
             template.to_string()
         } else {
@@ -163,10 +176,11 @@ fn strsplit(call: &mut Call) -> Result<Value> {
         let Some(text) = text else {
             return Value::from(None::<Text>);
         };
+        claim_room(text.len(), 3 * size_of::<Text>());
         if separator.as_str().is_empty() {
             return Vector::from_iter(text.chars().map(String::from)).into();
         }
-        let mut pieces: Vec<&str> = separator.split(&text).collect();
+        let mut pieces: Vec<&str> = paced(separator.split(&text)).collect();
         pieces.pop_if(|last| last.is_empty());
         pieces.into()
     };

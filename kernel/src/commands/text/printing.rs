@@ -2,7 +2,7 @@
 
 use crate::diag::Result;
 use crate::eval::{Call, Command, Param, ShowOptions};
-use crate::value::{Data, PrintOptions, Text, Value, Vector, number_text};
+use crate::value::{Data, PrintOptions, Text, Value, Vector, ensure_room, number_text, paced};
 
 pub const COMMANDS: &[Command] = &[
     Command::new("print", print)
@@ -22,6 +22,7 @@ pub const COMMANDS: &[Command] = &[
                 "Whether a data frame shows its row names.",
             ),
         ])
+        .working_bytes(0)
         .summary("Shows a value, from inside a loop or a function too.")
         .example("print(1 / 3, digits = 3)"),
     Command::new("cat", cat)
@@ -31,6 +32,7 @@ pub const COMMANDS: &[Command] = &[
             Param::default("sep", "\" \"", "What goes between them."),
             Param::default("fill", "FALSE", "Whether to end with a new line."),
         ])
+        .working_bytes(128)
         .summary("Writes text and numbers plainly. `\"\\n\"` starts a new line.")
         .example("cat(\"Median age:\", median(lung$age), \"\\n\")"),
 ];
@@ -82,16 +84,29 @@ fn cat(call: &mut Call) -> Result<Value> {
                 call.error("...", format!("`cat` cannot write {}", part.describe()))
                     .hint("use print()")
             })?;
+            ensure_room((words.len() + vector.len()) as f64, 2 * size_of::<Text>())?;
             match vector.data() {
                 // R separates an empty vector from its neighbours too.
                 data if data.is_empty() && !part.is_null() => words.push(Text::default()),
                 Data::Double(numbers) => {
-                    words.extend(numbers.iter().map(|&x| number_text(x, digits).into()))
+                    words.extend(paced(numbers).map(|&x| number_text(x, digits).into()))
                 }
                 _ => words.extend(vector.bare().words()),
             }
         }
     }
+    let widest_gap = separators
+        .iter()
+        .map(|separator| separator.len())
+        .max()
+        .unwrap_or(0);
+    ensure_room(
+        words
+            .iter()
+            .map(|word| (word.len() + widest_gap) as f64)
+            .sum(),
+        4,
+    )?;
     let mut text = String::new();
     let mut between = separators.iter().cycle();
     for (position, word) in words.iter().enumerate() {

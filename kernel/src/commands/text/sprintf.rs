@@ -132,7 +132,9 @@ impl Supply<'_> {
                 rest = after;
             } else {
                 let placeholder = self.placeholder(&mut rest)?;
-                text.push_str(&placeholder.write(&self.next(placeholder.position)?)?);
+                let filled = placeholder.write(&self.next(placeholder.position)?)?;
+                ensure_room((text.len() + filled.len()) as f64, 3)?;
+                text.push_str(&filled);
             }
             format = rest;
         }
@@ -221,7 +223,7 @@ fn sprintf(call: &mut Call) -> Result<Value> {
     } else {
         lengths.max().unwrap_or(0)
     };
-    ensure_room(count as f64, 96)?;
+    ensure_room(count as f64, 48)?;
     let mut texts = Vec::with_capacity(count);
     for (row, format) in formats.iter().cycle().take(count).enumerate() {
         call.interp.check_interrupt()?;
@@ -230,7 +232,7 @@ fn sprintf(call: &mut Call) -> Result<Value> {
             row,
             used: 0,
         };
-        texts.push(supply.fill(format)?);
+        texts.push(Text::from(supply.fill(format)?));
         if row == 0 && supply.used < values.len() && !format.contains('$') {
             call.warn("`sprintf` has more values than its format has placeholders");
         }

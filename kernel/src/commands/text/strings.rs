@@ -2,7 +2,7 @@
 
 use crate::diag::Result;
 use crate::eval::{Call, Command, Param};
-use crate::value::{Kind, Numbers, Text, Value, Vector};
+use crate::value::{Kind, Numbers, Text, Value, Vector, paced};
 
 const X: Param = Param::required("x", "Text.");
 
@@ -42,20 +42,16 @@ pub fn change_each(call: &mut Call, change: impl Fn(usize, &str) -> String) -> R
     let changed = |(position, text): (usize, Option<Text>)| {
         text.map(|text| Text::from(change(position, &text)))
     };
-    Ok(
-        Vector::from_iter(x.texts().into_iter().enumerate().map(changed))
-            .laid_out_as(&x)
-            .into(),
-    )
+    Ok(Vector::from_iter(paced(x.texts()).enumerate().map(changed))
+        .laid_out_as(&x)
+        .into())
 }
 
 fn nchar(call: &mut Call) -> Result<Value> {
     let x: Vector = call.get("x")?;
     let missing = (x.kind() == Kind::Logical).then_some(2);
-    let counts = x
-        .texts()
-        .into_iter()
-        .map(|text| text.map(|text| text.chars().count() as i32).or(missing));
+    let counts =
+        paced(x.texts()).map(|text| text.map(|text| text.chars().count() as i32).or(missing));
     Ok(Vector::from_iter(counts).laid_out_as(&x).into())
 }
 

@@ -17,6 +17,7 @@ pub const COMMANDS: &[Command] = &[
             "as.vector",
         ])
         .params(&[X])
+        .working_bytes(16)
         .summary("Converts to a plain vector of one type, without names.")
         .details(
             "A factor gives its codes as numbers and its labels as text, so numbers held as labels \
@@ -39,16 +40,19 @@ pub const COMMANDS: &[Command] = &[
             "is.function",
         ])
         .params(&[X])
+        .working_bytes(0)
         .summary("Asks whether a value is of a type.")
         .example("sapply(aml, is.numeric)"),
     Command::new("class", |call| {
         Ok(call.value("x")?.classes().to_vec().into())
     })
     .params(&[X])
+    .working_bytes(0)
     .summary("Names a value's kind.")
     .example("class(aml$x)"),
     Command::new("I", |call| call.value("x"))
         .params(&[X])
+        .working_bytes(0)
         .summary("Protects arithmetic inside a formula.")
         .example("head(I(lung$age / 10))"),
 ];

@@ -3,7 +3,9 @@
 use crate::commands::text::general_format;
 use crate::diag::{Notice, Result, count_of};
 use crate::eval::{Call, Command, Param};
-use crate::value::{Kind, NOWHERE, Names, Numbers, Value, Vector, ensure_room, names};
+use crate::value::{
+    Kind, NOWHERE, Names, Numbers, Value, Vector, ensure_room, names, paced, sort_paced,
+};
 
 pub const COMMANDS: &[Command] = &[Command::new("cut", cut)
     .params(&[
@@ -33,6 +35,7 @@ pub const COMMANDS: &[Command] = &[Command::new("cut", cut)
             "Whether to make an ordered factor.",
         ),
     ])
+    .working_bytes(64)
     .summary("Groups numbers into intervals, as a factor.")
     .example("levels(cut(lung$age, c(0, 60, 70, Inf), right = FALSE))")];
 
@@ -49,10 +52,10 @@ fn breaks_for(call: &mut Call, x: &[f64]) -> Result<Vec<f64>> {
                 .error("breaks", "one number in `breaks` asks for that many intervals, and needs to be 2 or more")
                 .hint("to split at a value, give the ends too, as in c(-Inf, 60, Inf)"));
         }
-        ensure_room(count, 64)?;
+        ensure_room(count, 160)?;
         return Ok(even_breaks(low, high, count as usize));
     }
-    breaks.sort_unstable_by(f64::total_cmp);
+    sort_paced(&mut breaks, f64::total_cmp);
     if breaks.is_empty() || !breaks.is_sorted_by(f64::lt) {
         return Err(call
             .error("breaks", "`breaks` must be distinct numbers, none missing")
@@ -77,7 +80,7 @@ fn even_breaks(low: f64, high: f64, count: usize) -> Vec<f64> {
 }
 
 fn interval_labels(breaks: &[f64], digits: usize, right: bool, closed: bool) -> Names {
-    let written = |digits| Vec::from_iter(breaks.iter().map(|&x| general_format(x, digits)));
+    let written = |digits| Vec::from_iter(paced(breaks).map(|&x| general_format(x, digits)));
     let distinct = |ends: &Vec<String>| ends.windows(2).all(|pair| pair[0] != pair[1]);
     let mut ends = (digits.min(17)..17)
         .map(written)
@@ -111,7 +114,7 @@ fn cut(call: &mut Call) -> Result<Value> {
             after if after == 0 || after > count => NOWHERE,
             after => after - 1,
         };
-    let codes: Vec<usize> = x.iter().map(interval).collect();
+    let codes: Vec<usize> = paced(x.iter()).map(interval).collect();
     let outside = codes
         .iter()
         .zip(x.iter())

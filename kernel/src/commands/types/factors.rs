@@ -3,10 +3,13 @@
 use std::rc::Rc;
 
 use indexmap::IndexSet;
+use rustc_hash::FxHashMap;
 
 use crate::diag::{Error, Notice, Result, count_of, did_you_mean, quoted_listing};
 use crate::eval::{Call, Command, Param};
-use crate::value::{Groups, List, NOWHERE, Names, Text, Value, Vector, ensure_room, names};
+use crate::value::{
+    Groups, List, NOWHERE, Names, Text, Value, Vector, claim_room, ensure_room, names, paced,
+};
 
 const X: Param = Param::required("x", "A factor.");
 
@@ -29,6 +32,7 @@ pub const COMMANDS: &[Command] = &[
             ),
             Param::optional("ordered", "Whether the levels have an order."),
         ])
+        .working_bytes(64)
         .summary("Makes a factor: a grouping, with its levels in a chosen order.")
         .example("head(factor(lung$sex, levels = 1:2, labels = c(\"male\", \"female\")))"),
     Command::new("as.factor", |call| {
@@ -40,6 +44,7 @@ pub const COMMANDS: &[Command] = &[
     Command::new("levels", levels)
         .also(&["nlevels"])
         .params(&[X])
+        .working_bytes(0)
         .summary("Gives a factor's levels, or counts them.")
         .example("levels(veteran$celltype)"),
     Command::new("levels<-", set_levels)
@@ -70,19 +75,21 @@ pub const COMMANDS: &[Command] = &[
             ),
             Param::default("sep", "\".\"", "What joins the labels."),
         ])
+        .working_bytes(64)
         .summary("Makes one factor of every combination of several.")
         .example("levels(interaction(veteran$trt, veteran$prior))"),
 ];
 
 /// `factor` with a new label for each level; levels that share a label merge.
 pub fn relabelled(factor: &Vector, labels: &[Option<Text>]) -> Vector {
-    let mut levels = IndexSet::new();
+    claim_room(labels.len(), 64);
+    let mut levels = IndexSet::with_capacity(labels.len());
     let position = |label: &Option<Text>| {
         label
             .clone()
             .map_or(NOWHERE, |label| levels.insert_full(label).0)
     };
-    let positions: Vec<usize> = labels.iter().map(position).collect();
+    let positions: Vec<usize> = paced(labels).map(position).collect();
     let codes = factor
         .codes()
         .into_iter()
@@ -107,6 +114,7 @@ fn factor(call: &mut Call) -> Result<Value> {
         .map(|levels| levels.to_vec())
         .unwrap_or_default();
     if !excluded.is_empty() {
+        let excluded: IndexSet<Text> = excluded.into_iter().collect();
         levels.retain(|level| !excluded.contains(level));
         factor = factor.with_levels(Rc::new(levels.clone()));
     } else if call.has("exclude") && x.data().any_missing() {
@@ -141,7 +149,7 @@ fn factor(call: &mut Call) -> Result<Value> {
 fn with_given_levels(call: &mut Call, x: &Vector, levels: &Vector) -> Result<Vector> {
     let levels: Names = names(levels.texts().into_iter().flatten());
     let mut seen = IndexSet::new();
-    if let Some(repeated) = levels.iter().find(|level| !seen.insert(*level)) {
+    if let Some(repeated) = paced(levels.iter()).find(|level| !seen.insert(*level)) {
         return Err(call.error("levels", format!("the level `{repeated}` is given twice")));
     }
     let factor = x.with_levels(levels.clone());
@@ -196,17 +204,13 @@ fn set_levels(call: &mut Call) -> Result<Value> {
         }
         return Ok(relabelled(&factor, &labels).into());
     };
-    let mut labels = vec![None; old.len()];
+    let mut group_of = FxHashMap::default();
     for (name, members) in groups.entries() {
         let members: Vec<Text> = call.convert("value", members)?;
-        for (label, _) in labels
-            .iter_mut()
-            .zip(old.iter())
-            .filter(|(_, level)| members.contains(level))
-        {
-            *label = Some(name.clone());
-        }
+        claim_room(group_of.len() + members.len(), 96);
+        group_of.extend(members.into_iter().map(|member| (member, name.clone())));
     }
+    let labels = Vec::from_iter(old.iter().map(|level| group_of.get(level).cloned()));
     Ok(relabelled(&factor, &labels)
         .with_levels(groups.names().cloned().unwrap_or_default())
         .into())
@@ -295,7 +299,7 @@ fn crossed(fast: &Vector, slow: &Vector, separator: &str) -> Result<Vector> {
         )));
     }
     let [first, second] = [fast, slow].map(|factor| factor.levels().cloned().unwrap_or_default());
-    ensure_room(first.len() as f64 * second.len() as f64, 64)?;
+    ensure_room(first.len() as f64 * second.len() as f64, 96)?;
     let labels = second
         .iter()
         .flat_map(|b| first.iter().map(move |a| format!("{a}{separator}{b}")));

@@ -15,6 +15,7 @@ pub const COMMANDS: &[Command] = &[
             Param::unnamed_dots("Conditions."),
             Param::default("na.rm", "FALSE", "Whether to leave missing values out."),
         ])
+        .working_bytes(16)
         .summary("Asks whether a condition holds somewhere, or everywhere.")
         .example("any(lung$time < 0)"),
     Command::new("ifelse", ifelse)
@@ -23,6 +24,7 @@ pub const COMMANDS: &[Command] = &[
             Param::required("yes", "The values where it is TRUE."),
             Param::required("no", "The values where it is FALSE."),
         ])
+        .working_bytes(64)
         .summary("Chooses between two values, element by element.")
         .example("ifelse(c(45, 72, NA) > 65, \"older\", \"younger\")"),
     Command::new("is.na", |call| {
@@ -30,6 +32,7 @@ pub const COMMANDS: &[Command] = &[
     })
     .also(&["is.nan", "is.finite", "is.infinite"])
     .params(&[X])
+    .working_bytes(16)
     .summary("Asks of each element whether it is missing, undefined, finite or infinite.")
     .example("sum(is.na(lung$wt.loss))"),
     Command::new("anyNA", |call| {
@@ -41,15 +44,18 @@ pub const COMMANDS: &[Command] = &[
             .into())
     })
     .params(&[X])
+    .working_bytes(16)
     .summary("Asks whether anything is missing.")
     .example("anyNA(lung)"),
     Command::new("is.null", is_null)
         .params(&[X])
+        .working_bytes(0)
         .summary("Asks whether a value is NULL, or a column or field is absent.")
         .example("is.null(lung$arm)"),
     Command::new("isTRUE", is_exactly)
         .also(&["isFALSE"])
         .params(&[X])
+        .working_bytes(0)
         .summary("Asks whether a value is exactly one TRUE, or one FALSE.")
         .example("isTRUE(all.equal(0.1 + 0.2, 0.3))"),
 ];

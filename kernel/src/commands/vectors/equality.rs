@@ -4,7 +4,10 @@ use std::rc::Rc;
 
 use crate::diag::Result;
 use crate::eval::{Call, Command, Param};
-use crate::value::{Data, FromValue, Function, Kind, List, Value, Vector, is_na, number_text};
+use crate::value::{
+    Data, FromValue, Function, Kind, List, Value, Vector, checkpoint, claim_room, is_na,
+    number_text,
+};
 
 pub const COMMANDS: &[Command] = &[
     Command::new("identical", |call| {
@@ -14,6 +17,7 @@ pub const COMMANDS: &[Command] = &[
         Param::required("x", "Any value."),
         Param::required("y", "Another."),
     ])
+    .working_bytes(0)
     .summary("Asks whether two values are exactly the same, in type and names too.")
     .example("identical(1:2, c(1, 2))"),
     Command::new("all.equal", all_equal)
@@ -32,11 +36,13 @@ pub const COMMANDS: &[Command] = &[
             ),
             Param::default("check.names", "TRUE", "Whether names must agree."),
         ])
+        .working_bytes(128)
         .summary("Gives TRUE if two values agree but for rounding, or else says how they differ.")
         .example("all.equal(0.1 + 0.2, 0.3)"),
 ];
 
 fn identical(x: &Value, y: &Value) -> bool {
+    checkpoint();
     let all_identical = |a: &[Value], b: &[Value]| {
         a.len() == b.len() && a.iter().zip(b).all(|(a, b)| identical(a, b))
     };
@@ -99,6 +105,7 @@ fn all_equal(call: &mut Call) -> Result<Value> {
 
 impl Leniency {
     fn difference(&self, target: &Value, current: &Value) -> Option<String> {
+        checkpoint();
         let (target, current) = (target.plain(), current.plain());
         match (&target, &current) {
             _ if target.length() != current.length() => Some(format!(
@@ -140,6 +147,7 @@ impl Leniency {
     }
 
     fn between_vectors(&self, target: &Vector, current: &Vector) -> Option<String> {
+        claim_room(target.len(), 48);
         let holds_numbers = |side: &Vector| side.is_numeric() && side.kind() != Kind::Logical;
         let numeric = holds_numbers(target) && holds_numbers(current);
         if target.len() != current.len() || !numeric && target.classes() != current.classes() {

@@ -4,12 +4,13 @@ use crate::diag::Result;
 use crate::eval::{Call, Command, Param, operators};
 use crate::syntax::BinaryOp;
 use crate::value::{
-    Class, Data, FromValue, Kind, List, Numbers, Text, Value, Vector, combine, ensure_room,
+    Class, FromValue, Kind, List, Numbers, Text, Value, Vector, combine, ensure_room,
 };
 
 pub const COMMANDS: &[Command] = &[
     Command::new("c", |call| combine(call.dot_values()?, false))
         .params(&[Param::dots("Values, perhaps with names.")])
+        .working_bytes(0)
         .summary("Joins values into one vector.")
         .example("c(6, 7, 10, 13)"),
     Command::new("seq", seq)
@@ -33,6 +34,7 @@ pub const COMMANDS: &[Command] = &[
         one_to(call.value("along.with")?.plain().length())
     })
     .params(&[Param::required("along.with", "A vector or a list.")])
+    .working_bytes(0)
     .summary("Gives the positions of a vector's elements.")
     .example("seq_along(c(6, 7, 10))"),
     Command::new("rep", rep)
@@ -186,17 +188,19 @@ fn rep(call: &mut Call) -> Result<Value> {
         &repeats(call, "times")?[..],
     ) {
         (Some(length), _) => {
-            ensure_room(length as f64, 24)?;
+            ensure_room(length as f64, 16)?;
             (0..length).map(source).collect()
         }
         (None, [times]) => {
-            ensure_room(available as f64 * *times as f64, 24)?;
+            ensure_room(available as f64 * *times as f64, 16)?;
             (0..available * times).map(source).collect()
         }
         (None, times) if times.len() == available => {
-            ensure_room(times.iter().map(|&times| times as f64).sum(), 24)?;
+            ensure_room(times.iter().map(|&times| times as f64).sum(), 16)?;
             let repeated = |(position, &times)| std::iter::repeat_n(source(position), times);
-            times.iter().enumerate().flat_map(repeated).collect()
+            let mut positions = Vec::with_capacity(times.iter().sum());
+            positions.extend(times.iter().enumerate().flat_map(repeated));
+            positions
         }
         (None, times) => {
             let message = format!(
@@ -218,21 +222,18 @@ fn repeats(call: &mut Call, name: &str) -> Result<Vec<usize>> {
 }
 
 fn blank(mode: &str, length: usize) -> Result<Value> {
-    ensure_room(
-        length as f64,
-        if mode == "list" {
-            size_of::<Value>()
-        } else {
-            16
-        },
-    )?;
-    let zeros = |kind| Data::Logical(vec![Some(false); length]).cast(kind).into();
+    let bytes = match mode {
+        "list" => size_of::<Value>(),
+        "character" => Kind::Text.bytes(),
+        _ => Kind::Double.bytes(),
+    };
+    ensure_room(length as f64, bytes)?;
     Ok(match mode {
         "list" => List::new(vec![Value::Null; length]).into(),
         "character" => vec![Text::default(); length].into(),
-        "logical" => zeros(Kind::Logical),
-        "integer" => zeros(Kind::Integer),
-        _ => zeros(Kind::Double),
+        "logical" => vec![Some(false); length].into(),
+        "integer" => vec![Some(0); length].into(),
+        _ => vec![0.0; length].into(),
     })
 }
 

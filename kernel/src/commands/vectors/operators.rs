@@ -10,6 +10,7 @@ pub const COMMANDS: &[Command] = &[
     Command::new("+", operate)
         .also(&["-", "*", "/", "^", "%%", "%/%", ":", "==", "!=", "<", "<=", ">", ">=", "&", "|", "!"])
         .params(&[Param::required("e1", "The left side."), Param::optional("e2", "The right side.")])
+        .working_bytes(0)
         .summary("Arithmetic, comparison and logic, element by element.")
         .details("The shorter side is reused to match the longer. `%%` is the remainder, `%/%` the whole \
                   quotient, and `a:b` counts from `a` to `b`. In quotes, an operator can be passed as a function.")
@@ -17,6 +18,7 @@ pub const COMMANDS: &[Command] = &[
     Command::new("[", index)
         .also(&["[["])
         .params(&[Param::required("x", "A vector, a list, a matrix or a data frame."), Param::dots("The subscripts.")])
+        .working_bytes(0)
         .summary("Takes parts of a value: several with `x[i]`, and one with `x[[i]]` or `x$name`.")
         .details("A subscript holds positions, negative positions to leave out, names, or a condition. \
                   A table takes two, `d[rows, columns]`, and an empty one means all. Each form can also be assigned to.")

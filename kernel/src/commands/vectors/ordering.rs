@@ -3,7 +3,7 @@
 use crate::diag::{Error, Result, count_of};
 use crate::eval::subscript::{Subscripts, extract};
 use crate::eval::{Call, Command, Param};
-use crate::value::{Frame, FromValue, Groups, NA, SortKey, Value, Vector, order};
+use crate::value::{Frame, FromValue, Groups, NA, SortKey, Value, Vector, order, paced};
 
 const DECREASING: Param = Param::default("decreasing", "FALSE", "Whether the largest comes first.");
 
@@ -46,6 +46,7 @@ pub const COMMANDS: &[Command] = &[
                 "How ties are ranked.",
             ),
         ])
+        .working_bytes(64)
         .summary("Ranks the elements, from 1 for the smallest.")
         .example("rank(c(6, 6, 10, 7))"),
     Command::new("unique", repeats)
@@ -145,7 +146,7 @@ fn rank(call: &mut Call) -> Result<Value> {
     let tied = |&a: &usize, &b: &usize| groups[a] == groups[b] && !x.data().is_missing(a);
     let mut ranks = vec![NA; x.len()];
     let mut below = 0.0;
-    for tie in order(&[(&x).into()]).chunk_by(tied) {
+    for tie in paced(order(&[(&x).into()]).chunk_by(tied)) {
         let size = tie.len() as f64;
         for (place, &row) in tie.iter().enumerate() {
             ranks[row] = below

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use crate::diag::{Result, count_of};
 use crate::eval::subscript::field_names;
 use crate::eval::{Call, Command, Param};
-use crate::value::{List, Names, RowNames, Text, Value, Vector};
+use crate::value::{List, Names, RowNames, Text, Value, Vector, collected};
 
 const X: Param = Param::required("x", "A vector, a list or a data frame.");
 
@@ -14,6 +14,7 @@ pub const COMMANDS: &[Command] = &[
         Ok(call.value("x")?.plain().length().into())
     })
     .params(&[X])
+    .working_bytes(0)
     .summary("Counts a vector's elements, a list's items or a data frame's columns.")
     .example("length(lung$time)"),
     Command::new("lengths", lengths)
@@ -22,6 +23,7 @@ pub const COMMANDS: &[Command] = &[
         .example("lengths(list(a = 1:3, b = 1))"),
     Command::new("names", names)
         .params(&[X])
+        .working_bytes(0)
         .summary("Gives the names of elements, columns or a result's fields.")
         .example("names(aml)"),
     Command::new("names<-", |call| renamed(call, "x", "value"))
@@ -49,10 +51,12 @@ pub const COMMANDS: &[Command] = &[
                 "How many to keep; if negative, how many to leave out.",
             ),
         ])
+        .working_bytes(0)
         .summary("Takes the first or last elements or rows.")
         .example("head(lung, 3)"),
     Command::new("rev", rev)
         .params(&[X])
+        .working_bytes(16)
         .summary("Reverses the order of elements.")
         .example("rev(cumsum(rev(c(27, 18, 21))))"),
 ];
@@ -142,7 +146,7 @@ fn end_of(call: &mut Call) -> Result<Value> {
     } else {
         rows - count
     };
-    Ok(match x.take_rows(&Vec::from_iter(start..start + count)) {
+    Ok(match x.take_rows(&collected(start..start + count)) {
         Value::Frame(frame) if frame.is_tibble() => {
             frame.with_row_names(RowNames::Automatic).into()
         }

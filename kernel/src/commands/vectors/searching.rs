@@ -2,7 +2,7 @@
 
 use crate::diag::Result;
 use crate::eval::{Call, Command, Param};
-use crate::value::{Class, Groups, Kind, Numbers, Value, Vector, concatenate};
+use crate::value::{Class, Groups, Kind, Numbers, Value, Vector, concatenate, paced};
 
 const X: Param = Param::required("x", "The values to look for.");
 const TABLE: Param = Param::required("table", "The values to look among.");
@@ -15,10 +15,12 @@ pub const COMMANDS: &[Command] = &[
     Command::new("which.max", which_extreme)
         .also(&["which.min"])
         .params(&[Param::required("x", "Numbers.")])
+        .working_bytes(16)
         .summary("Gives the position of the first largest or smallest number.")
         .example("which.max(lung$time)"),
     Command::new("%in%", is_in)
         .params(&[X, TABLE])
+        .working_bytes(64)
         .summary("Asks of each element whether it is one of some values.")
         .example("sum(lung$ph.ecog %in% c(2, 3))"),
     Command::new("match", match_command)
@@ -27,6 +29,7 @@ pub const COMMANDS: &[Command] = &[
             TABLE,
             Param::default("nomatch", "NA", "The answer for a value that is not there."),
         ])
+        .working_bytes(64)
         .summary("Gives the position of each element's first match.")
         .example("match(c(\"b\", \"z\"), c(\"a\", \"b\"))"),
     Command::new("union", set_operation)
@@ -35,6 +38,7 @@ pub const COMMANDS: &[Command] = &[
             Param::required("x", "A vector."),
             Param::required("y", "Another."),
         ])
+        .working_bytes(64)
         .summary("Treats two vectors as sets.")
         .example("setdiff(names(aml), \"x\")"),
     Command::new("findInterval", find_interval)
@@ -170,5 +174,5 @@ fn find_interval(call: &mut Call) -> Result<Value> {
         };
         (!x.is_nan()).then_some(count as i32)
     };
-    Ok(Vector::from_iter(x.iter().map(interval)).into())
+    Ok(Vector::from_iter(paced(x.iter()).map(interval)).into())
 }

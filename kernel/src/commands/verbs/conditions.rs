@@ -3,7 +3,9 @@
 use super::error_at;
 use crate::diag::{Error, Result};
 use crate::eval::{Call, Command, Param};
-use crate::value::{Class, Data, Kind, NOWHERE, Value, Vector, concatenate};
+use crate::value::{
+    Class, Data, Kind, NOWHERE, Value, Vector, collected, concatenate, ensure_room, paced,
+};
 
 pub const COMMANDS: &[Command] = &[
     Command::new("if_else", if_else)
@@ -13,6 +15,7 @@ pub const COMMANDS: &[Command] = &[
             Param::required("false", "the values where it does not"),
             Param::optional("missing", "the values where it is `NA`"),
         ])
+        .working_bytes(64)
         .summary("Chooses between two values, as `ifelse` does, but keeps dates and factors.")
         .example("if_else(aml$status == 1, \"relapse\", \"censored\")"),
     Command::new("case_when", case_when)
@@ -65,9 +68,10 @@ fn first_that_holds(cases: &[Case]) -> Result<Vector> {
         .hint("each needs a value for every element, or a single one for all"));
     }
     let parts: Vec<&Vector> = cases.iter().map(|case| &case.values).collect();
+    ensure_room(length as f64, size_of::<usize>())?;
     let mut positions = vec![NOWHERE; length];
     let mut offset = 0;
-    for case in cases {
+    for case in paced(cases) {
         let flags = case.holds.iter().cycle();
         for ((element, position), flag) in positions.iter_mut().enumerate().zip(flags) {
             if *position == NOWHERE && *flag == Some(true) {
@@ -81,7 +85,7 @@ fn first_that_holds(cases: &[Case]) -> Result<Vector> {
 
 fn flags(value: &Value) -> Option<Vec<Option<bool>>> {
     match value.as_vector()?.data() {
-        Data::Logical(flags) => Some(flags.clone()),
+        Data::Logical(flags) => Some(collected(flags.iter().copied())),
         _ => None,
     }
 }

@@ -4,11 +4,13 @@ use super::selection::select_columns;
 use super::{DATA, columns};
 use crate::diag::{Error, Result};
 use crate::eval::{Call, Command, Param};
-use crate::value::{Argument, Frame, Groups, RowNames, Text, Value, Vector};
+use crate::value::{Argument, Frame, Groups, RowNames, Text, Value, Vector, ensure_room};
 
 const GROUPED: &[&str] = &["grouped_df", "tbl_df", "tbl", "data.frame"];
 /// The attribute that names the grouping columns.
 const GROUPS: &str = "groups";
+/// Room for a group's list of rows, and for its place in the lists of results.
+const BYTES_PER_GROUP: usize = 192;
 
 pub const COMMANDS: &[Command] = &[
     Command::new("group_by", group_by)
@@ -137,7 +139,11 @@ impl Partition {
     pub fn new(table: &Frame, keys: Vec<Text>, divide: fn(&[&Vector]) -> Groups) -> Result<Self> {
         let groups = match keys.is_empty() || table.rows() == 0 {
             true => vec![(0..table.rows()).collect()],
-            false => divide(&key_columns(table, &keys)?).rows(),
+            false => {
+                let groups = divide(&key_columns(table, &keys)?);
+                ensure_room(groups.count() as f64, BYTES_PER_GROUP)?;
+                groups.rows()
+            }
         };
         Ok(Self { keys, groups })
     }
@@ -163,6 +169,7 @@ impl Partition {
             .collect();
         let used = table.take_columns(&used);
         let label = call.variable_name(".data");
+        ensure_room(self.groups.len() as f64, size_of::<Value>())?;
         let mut values = Vec::with_capacity(self.groups.len());
         for (group, rows) in self.groups.iter().enumerate() {
             call.interp.check_interrupt()?;
@@ -183,6 +190,10 @@ impl Partition {
             call.interp.state::<GroupSizes>().0.truncate(depth);
             values.push(value?.plain());
         }
+        ensure_room(
+            (3 * table.rows() + 4 * values.len()) as f64,
+            size_of::<usize>(),
+        )?;
         Ok(values)
     }
 }

@@ -6,7 +6,8 @@ use crate::diag::{Error, Result, quoted_listing};
 use crate::eval::{Call, Command, Param};
 use crate::syntax::{BinaryOp, ExprKind};
 use crate::value::{
-    Frame, Groups, NOWHERE, SortKey, Text, Value, Vector, concatenate, ensure_room, order,
+    Frame, Groups, NOWHERE, SortKey, Text, Value, Vector, collected, concatenate, ensure_room,
+    order, paced,
 };
 
 const X: Param = Param::required("x", "a data frame");
@@ -59,8 +60,8 @@ struct Pairs {
 impl Pairs {
     fn reordered(&self, order: &[usize]) -> Self {
         Self {
-            left: order.iter().map(|&pair| self.left[pair]).collect(),
-            right: order.iter().map(|&pair| self.right[pair]).collect(),
+            left: collected(order.iter().map(|&pair| self.left[pair])),
+            right: collected(order.iter().map(|&pair| self.right[pair])),
         }
     }
 }
@@ -109,18 +110,19 @@ impl Join {
         group_of.resize(x_rows + y_rows, 0);
         let (x_groups, y_groups) = group_of.split_at(x_rows);
         let count = group_of.iter().max().map_or(0, |&last| last as usize + 1);
+        ensure_room(count as f64, size_of::<Vec<usize>>())?;
         let mut partners = vec![Vec::new(); count];
-        for (row, &group) in y_groups.iter().enumerate() {
+        for (row, &group) in paced(y_groups).enumerate() {
             partners[group as usize].push(row);
         }
         let size: f64 = x_groups
             .iter()
             .map(|&group| partners[group as usize].len() as f64)
             .sum();
-        let width = self.x.table.width() + self.y.table.width();
-        ensure_room(size, size_of::<Text>() * (width + 4))?;
+        // The pairs are grown, sorted and copied; each column claims its own room.
+        ensure_room(size + (x_rows + y_rows) as f64, 12 * size_of::<usize>())?;
         let (mut pairs, mut is_matched) = (Pairs::default(), vec![false; count]);
-        for (row, &group) in x_groups.iter().enumerate() {
+        for (row, &group) in paced(x_groups).enumerate() {
             is_matched[group as usize] = true;
             match &partners[group as usize][..] {
                 [] if keep_left => pairs.right.push(NOWHERE),

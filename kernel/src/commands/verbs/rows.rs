@@ -25,6 +25,7 @@ pub const COMMANDS: &[Command] = &[
         .example("aml |> arrange(time, desc(status)) |> head()"),
     Command::new("desc", desc)
         .params(&[Param::required("x", "a vector")])
+        .working_bytes(64)
         .summary("Gives numbers that sort in the opposite order, for `arrange`.")
         .example("veteran |> arrange(desc(time)) |> head(3)"),
     Command::new("slice", slice)

@@ -1,6 +1,6 @@
 //! Arithmetic on bare numbers.
 
-use super::{recycle, require_numeric};
+use super::{recycle, recycle_slowly, require_numeric};
 use crate::diag::{Notice, Result};
 use crate::eval::Interpreter;
 use crate::syntax::BinaryOp;
@@ -20,10 +20,10 @@ pub fn arithmetic(
         BinaryOp::Subtract => recycle(&a, &b, |x, y| x - y),
         BinaryOp::Multiply => recycle(&a, &b, |x, y| x * y),
         BinaryOp::Divide => recycle(&a, &b, |x, y| x / y),
-        BinaryOp::Power if b[..] == [2.0] => a.iter().map(|x| x * x).collect(),
-        BinaryOp::Power => recycle(&a, &b, |x, y| x.powf(*y)),
-        BinaryOp::Modulo => recycle(&a, &b, |x, y| modulo(*x, *y)),
-        _ => recycle(&a, &b, |x, y| floor_divide(*x, *y)),
+        BinaryOp::Power if b[..] == [2.0] => recycle(&a, &b, |x, _| x * x),
+        BinaryOp::Power => recycle_slowly(&a, &b, f64::powf),
+        BinaryOp::Modulo => recycle_slowly(&a, &b, modulo),
+        _ => recycle_slowly(&a, &b, floor_divide),
     };
     let whole = left.kind().max(right.kind()) <= Kind::Integer;
     if !whole || matches!(op, BinaryOp::Divide | BinaryOp::Power) {

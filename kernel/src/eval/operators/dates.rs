@@ -5,7 +5,7 @@ use crate::diag::{Error, Result};
 use crate::eval::Interpreter;
 use crate::files::dates::{look_like_dates, recognise};
 use crate::syntax::{BinaryOp, quote_text};
-use crate::value::{Class, Data, NA, Text, Vector, date_from_text};
+use crate::value::{Class, Data, NA, Text, Vector, date_from_text, ensure_room, paced};
 
 const DAYS: Class = Class::Difftime { units: "days" };
 
@@ -48,7 +48,8 @@ pub fn text_as_dates(vector: &Vector) -> Result<Vector> {
         None => Ok(NA),
         Some(text) => date_from_text(text).ok_or_else(|| not_a_date(text)),
     };
-    Ok(Vector::dates(texts.iter().map(day).collect::<Result<_>>()?))
+    ensure_room(texts.len() as f64, 16)?;
+    Ok(Vector::dates(paced(texts).map(day).collect::<Result<_>>()?))
 }
 
 /// As [`text_as_dates`], but also reads other spellings as `as.Date` would, with its messages.

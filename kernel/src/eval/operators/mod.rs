@@ -7,7 +7,9 @@ mod dates;
 use super::Interpreter;
 use crate::diag::{Error, Notice, Result, count_of};
 use crate::syntax::{BinaryOp, UnaryOp};
-use crate::value::{Data, Frame, FromValue, Kind, Value, Vector, ensure_room};
+use crate::value::{
+    Data, Frame, FromValue, Kind, Value, Vector, checkpoint, claim_room, ensure_room,
+};
 
 pub fn unary(op: UnaryOp, operand: &Value) -> Result<Value> {
     if let Value::Frame(frame) = operand.plain() {
@@ -175,11 +177,12 @@ fn check_sizes(
         };
         interp.notify(Notice::warning(message).hint(hint));
     }
-    ensure_room(longer as f64, 8)
+    Ok(())
 }
 
 /// Applies `combine` to each pair, reusing the shorter side.
 pub fn recycle<A, B, R>(left: &[A], right: &[B], mut combine: impl FnMut(&A, &B) -> R) -> Vec<R> {
+    claim_room(left.len().max(right.len()), size_of::<R>());
     match (left, right) {
         ([], _) | (_, []) => Vec::new(),
         (_, [only]) => left.iter().map(|a| combine(a, only)).collect(),
@@ -193,6 +196,14 @@ pub fn recycle<A, B, R>(left: &[A], right: &[B], mut combine: impl FnMut(&A, &B)
             pairs.map(|(a, b)| combine(a, b)).collect()
         }
     }
+}
+
+/// As [`recycle`], for a function slow enough that an interrupt should be looked for.
+pub fn recycle_slowly(left: &[f64], right: &[f64], combine: impl Fn(f64, f64) -> f64) -> Vec<f64> {
+    recycle(left, right, |&x, &y| {
+        checkpoint();
+        combine(x, y)
+    })
 }
 
 fn logic(op: &BinaryOp, left: &Vector, right: &Vector) -> Result<Vector> {

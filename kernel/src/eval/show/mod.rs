@@ -125,7 +125,7 @@ impl From<&Notice> for Note {
 impl Interpreter<'_> {
     /// As [`show`], with those of a fit's warnings that this cell has not shown yet.
     pub fn shown(&mut self, value: &Value, options: ShowOptions) -> Result<Shown> {
-        let mut shown = show(value, options)?;
+        let mut shown = self.workspace.monitor.supervise(|| show(value, options))?;
         self.last_shown = Some(value.clone());
         if let (Value::Object(object), Shown::Document(document)) = (value, &mut shown) {
             for notice in object.notices() {

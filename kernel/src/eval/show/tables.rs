@@ -4,13 +4,15 @@ use super::ShowOptions;
 use crate::doc::format::counted;
 use crate::doc::{Cell, Column, Document, NumberFormat, Row, Table};
 use crate::syntax::NumberStyle;
-use crate::value::{Class, Frame, Kind, RowNames, Shape, Value, Vector};
+use crate::value::{Class, Frame, Kind, RowNames, Shape, Value, Vector, claim_room, paced};
 
 /// A table up to this long is shown whole; a longer one shows [`EXCERPT_ROWS`].
 const WHOLE_ROWS: usize = 60;
 const EXCERPT_ROWS: usize = 20;
 const MOST_COLUMNS: usize = 60;
 const MOST_LAYERS: usize = 30;
+/// What a cell needs, with its text in each format that it goes out in.
+const BYTES_PER_CELL: usize = 512;
 
 /// The word for a column's type.
 pub fn column_type(column: &Value) -> &'static str {
@@ -30,6 +32,7 @@ fn visible_rows(count: usize, options: ShowOptions) -> Vec<usize> {
         EXCERPT_ROWS
     };
     let shown = options.limit.unwrap_or(usual).min(count);
+    claim_room(shown, 4 * size_of::<Cell>());
     (0..shown - shown / 2)
         .chain(count - shown / 2..count)
         .collect()
@@ -37,6 +40,7 @@ fn visible_rows(count: usize, options: ShowOptions) -> Vec<usize> {
 
 /// Cells that share one layout, as a column does in R.
 fn cells(column: &Value, options: ShowOptions) -> Vec<Cell> {
+    claim_room(column.rows(), size_of::<Cell>());
     match column {
         Value::Vector(vector)
             if vector.is_numeric()
@@ -61,7 +65,7 @@ fn cells(column: &Value, options: ShowOptions) -> Vec<Cell> {
             numbers.iter().map(cell).collect()
         }
         Value::Vector(vector) => {
-            let texts = vector.texts().into_iter();
+            let texts = paced(vector.texts());
             texts
                 .map(|text| text.map_or(Cell::missing("NA"), |text| Cell::text(&*text)))
                 .collect()
@@ -83,8 +87,9 @@ fn assemble(
     shown: usize,
 ) -> Table {
     let (headings, cells): (Vec<Column>, Vec<Vec<Cell>>) = columns.into_iter().unzip();
+    claim_room(shown.saturating_mul(cells.len()), BYTES_PER_CELL);
     let mut table = Table::new(caption, headings);
-    for row in 0..shown {
+    for row in paced(0..shown) {
         table.push(Row::new(
             cells.iter().filter_map(|column| column.get(row).cloned()),
         ));

@@ -4,14 +4,19 @@ use unicode_width::UnicodeWidthStr;
 
 use super::ShowOptions;
 use crate::syntax::quote_text;
-use crate::value::{Class, Kind, Surv, Vector};
+use crate::value::{Class, Kind, Surv, Vector, checkpoint, claim_room, paced};
 
 const LINE_WIDTH: usize = 80;
 const MOST_ELEMENTS: usize = 1000;
 const MOST_LEVELS: usize = 30;
+/// More elements than a cell's output could hold.
+const MOST_EVER: usize = 5_000_000;
 
 fn first_positions(length: usize, options: ShowOptions) -> Vec<usize> {
-    (0..length.min(options.limit.unwrap_or(MOST_ELEMENTS))).collect()
+    (0..length
+        .min(options.limit.unwrap_or(MOST_ELEMENTS))
+        .min(MOST_EVER))
+        .collect()
 }
 
 fn omission(shown: usize, length: usize) -> String {
@@ -26,7 +31,8 @@ pub fn vector_text(whole: &Vector, options: ShowOptions) -> String {
     let quoted = vector.kind() == Kind::Text || *vector.class() == Class::Date;
     let is_words = quoted || vector.levels().is_some();
     let mut words = vector.formatted(options.numbers);
-    for (position, word) in words.iter_mut().enumerate() {
+    claim_text(&words);
+    for (position, word) in paced(&mut words).enumerate() {
         match (vector.data().is_missing(position), quoted && options.quote) {
             (false, true) => *word = quote_text(word),
             (true, false) if is_words => *word = "<NA>".to_owned(),
@@ -58,6 +64,7 @@ pub fn vector_text(whole: &Vector, options: ShowOptions) -> String {
 
 pub fn surv_text(surv: &Surv, options: ShowOptions) -> String {
     let shown = surv.take(&first_positions(surv.len(), options));
+    claim_room(shown.len(), 256);
     let mut words = shown.formatted(options.numbers);
     for word in &mut words {
         // Room for the plus sign keeps the digits in line.
@@ -68,7 +75,14 @@ pub fn surv_text(surv: &Surv, options: ShowOptions) -> String {
     numbered(&words, false) + &omission(shown.len(), surv.len())
 }
 
+/// Claims the room for `words` padded to one width, and for the copies made on the way out.
+fn claim_text<S: AsRef<str>>(words: &[S]) {
+    let widest = words.iter().map(|word| word.as_ref().len()).max();
+    claim_room(words.len(), 6 * (widest.unwrap_or(0) + 4));
+}
+
 fn padded(word: &str, width: usize, on_left: bool) -> String {
+    checkpoint();
     let gap = " ".repeat(width.saturating_sub(word.width()));
     match on_left {
         true => format!("{word}{gap}"),
@@ -95,7 +109,8 @@ fn numbered(words: &[String], on_left: bool) -> String {
 
 /// Pairs of lines: names above their values.
 fn under_names(names: &[crate::value::Text], words: &[String]) -> String {
-    let names: Vec<String> = names.iter().map(ToString::to_string).collect();
+    claim_text(names);
+    let names: Vec<String> = paced(names).map(ToString::to_string).collect();
     let width = names
         .iter()
         .chain(words)

@@ -85,6 +85,7 @@ pub(super) fn linear_selection(vector: &Vector, subscript: &Value) -> Result<Sel
     let (Some(pairs), Some((rows, columns))) = (pairs, vector.matrix_size()) else {
         return select(Some(subscript), vector.len(), || vector.names().cloned());
     };
+    ensure_room(pairs.len() as f64, 16)?;
     let numbers = pairs.numbers();
     let (pair_rows, pair_columns) = numbers.split_at(pairs.rows());
     let cell = |(&row, &column): (&f64, &f64)| match (row as usize, column as usize) {
@@ -211,9 +212,7 @@ pub(super) fn frame_rows(frame: &Frame, rows: &Value) -> Result<Selection> {
         ))
         .hint("is the condition about another table?"));
     }
-    let selection = select(Some(rows), frame.rows(), || Some(frame.row_labels()))?;
-    ensure_room((selection.positions.len() * frame.width()) as f64, 16)?;
-    Ok(selection)
+    select(Some(rows), frame.rows(), || Some(frame.row_labels()))
 }
 
 fn frame_columns(frame: &Frame, columns: Option<&Value>, label: Option<&str>) -> Result<Frame> {

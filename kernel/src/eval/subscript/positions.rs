@@ -3,7 +3,9 @@
 use rustc_hash::FxHashMap;
 
 use crate::diag::{Error, Result};
-use crate::value::{Data, FromValue, NOWHERE, Names, Text, Value, Vector, ensure_room};
+use crate::value::{
+    Data, FromValue, NOWHERE, Names, Text, Value, Vector, claim_room, ensure_room, paced,
+};
 
 /// The positions, from 0, that a subscript names.
 #[derive(Debug, Default)]
@@ -43,6 +45,7 @@ pub fn select(
         new_names: Vec::new(),
     };
     let Some(subscript) = subscript else {
+        ensure_room(extent as f64, size_of::<usize>())?;
         return Ok(from((0..extent).collect()));
     };
     let vector = Vector::from_value(subscript).ok_or_else(|| {
@@ -56,13 +59,21 @@ pub fn select(
     }
 }
 
+fn room_for(positions: usize) -> Vec<usize> {
+    claim_room(positions, size_of::<usize>());
+    Vec::with_capacity(positions)
+}
+
 fn by_flags(flags: &[Option<bool>], extent: usize) -> Vec<usize> {
     let recycled = flags.iter().cycle().take(extent.max(flags.len()));
     let position = |(position, flag): (usize, &Option<bool>)| match flag {
         Some(wanted) => wanted.then_some(position),
         None => Some(NOWHERE),
     };
-    recycled.enumerate().filter_map(position).collect()
+    let wanted = flags.iter().filter(|flag| **flag != Some(false)).count();
+    let mut positions = room_for(wanted * extent.div_ceil(flags.len().max(1)).max(1));
+    positions.extend(recycled.enumerate().filter_map(position));
+    positions
 }
 
 fn by_numbers(numbers: &[f64], extent: usize) -> Result<Vec<usize>> {
@@ -72,7 +83,9 @@ fn by_numbers(numbers: &[f64], extent: usize) -> Result<Vec<usize>> {
             _ if x.is_finite() => Some((x as usize).min(NOWHERE / 2) - 1),
             _ => Some(NOWHERE),
         };
-        return Ok(numbers.iter().filter_map(position).collect());
+        let mut positions = room_for(numbers.len());
+        positions.extend(numbers.iter().filter_map(position));
+        return Ok(positions);
     }
     if numbers.iter().any(|&x| x >= 1.0 || x.is_nan()) {
         return Err(Error::new(
@@ -80,13 +93,16 @@ fn by_numbers(numbers: &[f64], extent: usize) -> Result<Vec<usize>> {
         )
         .hint("to leave out a range, put it in brackets: x[-(1:3)]"));
     }
+    ensure_room(extent as f64, size_of::<usize>() + size_of::<bool>())?;
     let mut kept = vec![true; extent];
     for x in numbers {
         if let Some(keep) = kept.get_mut((-x as usize).wrapping_sub(1)) {
             *keep = false;
         }
     }
-    Ok((0..extent).filter(|&position| kept[position]).collect())
+    let mut positions = Vec::with_capacity(extent);
+    positions.extend((0..extent).filter(|&position| kept[position]));
+    Ok(positions)
 }
 
 fn by_names(wanted: &[Option<Text>], names: &[Text], extent: usize) -> Selection {
@@ -100,13 +116,15 @@ fn by_names(wanted: &[Option<Text>], names: &[Text], extent: usize) -> Selection
             new_names: Vec::new(),
         };
     }
+    claim_room(names.len() + wanted.len(), 96);
     let named = names
         .iter()
         .enumerate()
         .filter(|(_, name)| !name.is_empty());
-    let mut known: FxHashMap<&Text, usize> = named.rev().map(|(i, name)| (name, i)).collect();
+    let mut known: FxHashMap<&Text, usize> =
+        paced(named.rev()).map(|(i, name)| (name, i)).collect();
     let mut selection = Selection::default();
-    for name in wanted {
+    for name in paced(wanted) {
         let position = name.as_ref().map_or(NOWHERE, |name| {
             *known.entry(name).or_insert_with(|| {
                 selection.new_names.push(name.clone());

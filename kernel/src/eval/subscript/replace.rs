@@ -10,6 +10,7 @@ use crate::diag::{Error, Notice, Result, count_of, quoted_listing};
 use crate::eval::Interpreter;
 use crate::value::{
     Class, Data, Frame, FromValue, Kind, List, NOWHERE, RowNames, Text, Value, Vector, concatenate,
+    ensure_room, paced,
 };
 
 /// Moves an item out of a list or a table, so that it can be changed without a copy.
@@ -196,8 +197,16 @@ fn put_elements(
     let values = suit_class(interp, vector, values)?;
     vector.data_mut().put(&selection.positions, values.data());
     if after > before {
+        // Taking the names out leaves one owner, so that they grow in place.
         let mut names = vector.names().cloned();
+        vector.set_names(None);
         if names.is_some() || !selection.new_names.is_empty() {
+            let (capacity, owners) = names
+                .as_ref()
+                .map_or((0, 1), |names| (names.capacity(), Rc::strong_count(names)));
+            if after > capacity || owners > 1 {
+                ensure_room(after as f64, 2 * size_of::<Text>())?;
+            }
             let grown = Rc::make_mut(names.get_or_insert_default());
             grown.resize(before, Text::default());
             grown.extend(selection.new_names.iter().cloned());
@@ -239,7 +248,16 @@ fn suit_class(interp: &mut Interpreter, vector: &Vector, values: &Vector) -> Res
 /// Stores `items`, recycled; or with none, removes the selected items.
 fn put_items(list: &mut List, selection: &Selection, items: &Option<List>) -> Result<()> {
     let Some(items) = items else {
-        let kept = (0..list.len()).filter(|position| !selection.positions.contains(position));
+        ensure_room(list.len() as f64, 3 * size_of::<usize>())?;
+        let mut stays = vec![true; list.len()];
+        for &position in selection
+            .positions
+            .iter()
+            .filter(|&&position| position < list.len())
+        {
+            stays[position] = false;
+        }
+        let kept = (0..list.len()).filter(|&position| stays[position]);
         *list = list.take(&kept.collect::<Vec<_>>());
         return Ok(());
     };
@@ -247,7 +265,7 @@ fn put_items(list: &mut List, selection: &Selection, items: &Option<List>) -> Re
     selection.checked_reach(list.len(), size_of::<Value>())?;
     items.clone().checked()?;
     for name in &selection.new_names {
-        list.set(name, Value::Null);
+        list.push(name.clone(), Value::Null);
     }
     for (&position, item) in selection.positions.iter().zip(items.items().iter().cycle()) {
         if position != NOWHERE {
@@ -362,11 +380,14 @@ fn grow_rows(frame: &mut Frame, rows: &Selection) -> Result<()> {
     let before = frame.rows();
     let after = rows.checked_reach(before, 16 * frame.width().max(1))?;
     if after > before {
-        let mut labels = frame.row_labels().to_vec();
+        ensure_room(after as f64, 5 * size_of::<usize>())?;
+        let labelled =
+            !rows.new_names.is_empty() || matches!(frame.row_names(), RowNames::Labels(_));
+        let labels = labelled.then(|| frame.row_labels().to_vec());
         *frame = frame.take_rows(&(0..after).collect::<Vec<_>>());
-        if !rows.new_names.is_empty() || matches!(frame.row_names(), RowNames::Labels(_)) {
+        if let Some(mut labels) = labels {
             labels.extend(rows.new_names.iter().cloned());
-            labels.extend((labels.len()..after).map(|row| Text::from((row + 1).to_string())));
+            labels.extend(paced(labels.len()..after).map(|row| Text::from((row + 1).to_string())));
             *frame = frame
                 .clone()
                 .with_row_names(RowNames::Labels(labels.into()));
