@@ -161,10 +161,9 @@ impl Curve {
         if self.tolerance.ties(time, entries.time[0]) {
             return entries.entered[0];
         }
-        if next == 0 {
-            return entries.entered_before(earliest);
-        }
-        let yet_to_enter = entries.entered_before(next_time) - entries.entered_before(earliest);
-        (at_risk - yet_to_enter).max(0.0)
+        let entered = entries.entered_before(earliest);
+        let yet_to_enter = entries.entered_before(next_time) - entered;
+        // Fractional weights could otherwise leave a trace at risk before anyone has entered.
+        (at_risk - yet_to_enter).min(entered).max(0.0)
     }
 }
