@@ -6,7 +6,8 @@ use crate::follow_up::{FollowUp, Groups, Tolerance, check_length};
 use crate::progress::Progress;
 use crate::risk_set::RiskSets;
 
-const MAX_STATES: usize = 100;
+/// The most states that there can be. The variances cost the cube of their number at each time.
+pub const MAX_STATES: usize = 100;
 
 /// What [`aalen_johansen`] may be told beyond each row's outcome.
 #[derive(Clone, Copy, Debug, Default)]
@@ -56,6 +57,8 @@ pub struct StateCurves {
     pub cumulative_hazard: Vec<Vec<f64>>,
     /// For each state, when rows spent in it began, in order; empty without late entry.
     pub entry_times: Vec<Vec<f64>>,
+    /// The earliest of `entry_times`.
+    pub(super) first_entry: Option<f64>,
     pub(super) tolerance: Tolerance,
 }
 
@@ -75,6 +78,11 @@ impl StateCurves {
             || !self.transitions.is_empty() && self.transitions.iter().all(emptied)
     }
 
+    /// The earliest entry time, if entry is late.
+    pub fn first_entry(&self) -> Option<f64> {
+        self.first_entry
+    }
+
     /// The rows in `state` with entry < `time` ≤ exit; at the earliest entry time, those
     /// entering then.
     pub fn at_risk_at(&self, state: usize, time: f64) -> f64 {
@@ -84,9 +92,8 @@ impl StateCurves {
         else {
             return 0.0;
         };
-        let firsts = self.entry_times.iter().filter_map(|times| times.first());
-        let opening = firsts.copied().fold(f64::INFINITY, f64::min);
-        let cutoff = if self.tolerance.ties(time, opening) {
+        let is_opening = |first| self.tolerance.ties(time, first);
+        let cutoff = if self.first_entry.is_some_and(is_opening) {
             time + gap
         } else {
             time - gap
@@ -146,9 +153,10 @@ pub fn aalen_johansen(
     let rows = Moves::new(&sets, to, options);
     let mut numbers = vec![usize::MAX; options.clusters.map_or(0, |clusters| clusters.count())];
     let curves = sets.strata().map(|stratum| {
+        progress.check()?;
         let clusters = (options.clusters)
             .map(|clusters| renumber(clusters, &sets.rows()[stratum.positions()], &mut numbers));
-        let mut curves = Sweep::new(&rows, stratum, clusters).run(progress)?;
+        let mut curves = Sweep::new(&rows, stratum, clusters, progress).run()?;
         curves.tolerance = sets.tolerance();
         Ok(curves)
     });

@@ -53,7 +53,7 @@ struct StratumPlan {
     useful: Vec<Interval>,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 struct Original {
     row: usize,
     /// The row's own span, lengthened after a competing event to the next change of weight.
@@ -64,7 +64,7 @@ struct Original {
     first_added: usize,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 struct Interval {
     start: f64,
     stop: f64,
@@ -78,6 +78,7 @@ struct Facts<'a> {
     of_interest: &'a [bool],
     firsts: Vec<bool>,
     lasts: Vec<bool>,
+    progress: &'a dyn Progress,
 }
 
 impl FineGrayPlan {
@@ -110,6 +111,7 @@ impl FineGrayPlan {
             of_interest,
             firsts,
             lasts,
+            progress,
         };
         let sets = RiskSets::new(follow_up, options.strata, progress)?;
         let strata = sets.strata().map(|stratum| facts.plan(&sets, stratum));
@@ -165,8 +167,12 @@ impl Facts<'_> {
         let intervals = self.intervals(sets, stratum)?;
         let mut plan = StratumPlan::default();
         let mut current = 0;
-        let mut extended = Vec::new();
+        let places = places_by_row(&sets.rows()[stratum.positions()]);
+        self.progress.check()?;
+        let mut extended = vec![false; places.len()];
+        plan.rows = vec![Original::default(); places.len()];
         for tie in stratum.ties() {
+            self.progress.check()?;
             while intervals[current].stop < tie.time {
                 current += 1;
             }
@@ -177,7 +183,8 @@ impl Facts<'_> {
                 if ended && wanted && plan.useful.last().is_none_or(|last| last.stop < tie.time) {
                     plan.useful.push(interval);
                 }
-                extended.push(ended && !wanted);
+                let place = places[position - stratum.positions().start] as usize;
+                extended[place] = ended && !wanted;
                 let span = Interval {
                     start: self.follow_up.entry().map_or(0.0, |entry| entry[row]),
                     stop: if ended && !wanted {
@@ -187,23 +194,23 @@ impl Facts<'_> {
                     },
                     observed: interval.observed,
                 };
-                plan.rows.push(Original {
+                plan.rows[place] = Original {
                     row,
                     span,
                     event: ended && wanted,
                     weight: self.follow_up.weights().map_or(1.0, |weights| weights[row]),
                     first_added: 0,
-                });
+                };
             }
         }
         if plan.useful.is_empty() {
             return Ok(StratumPlan::default());
         }
         for (original, extended) in plan.rows.iter_mut().zip(extended) {
+            self.progress.check()?;
             let passed = |interval: &Interval| !extended || interval.stop <= original.span.stop;
             original.first_added = plan.useful.partition_point(passed);
         }
-        plan.rows.sort_unstable_by_key(|original| original.row);
         Ok(plan)
     }
 
@@ -224,6 +231,7 @@ impl Facts<'_> {
         };
         let mut cuts = Cuts::default();
         for tie in stratum.ties() {
+            self.progress.check()?;
             while let Some((row, time)) = entrants.next_if(|&(_, time)| time < tie.time) {
                 if tie.index > stratum.tie_indices().start {
                     if at_risk == 0.0 {
@@ -249,6 +257,17 @@ impl Facts<'_> {
         }
         Ok(cuts.intervals)
     }
+}
+
+/// The place of each of `rows` when they are put in increasing order.
+fn places_by_row(rows: &[u32]) -> Vec<u32> {
+    let mut order: Vec<(u32, u32)> = rows.iter().copied().zip(0..).collect();
+    order.sort_unstable_by_key(|&(row, _)| row);
+    let mut places = vec![0; rows.len()];
+    for (&(_, index), place) in order.iter().zip(0..) {
+        places[index as usize] = place;
+    }
+    places
 }
 
 /// The intervals closed so far, and the chance of observation since.

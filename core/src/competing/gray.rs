@@ -39,6 +39,8 @@ pub struct GrayTest {
 /// A test for each cause. It is a log-rank test in which those who have had a competing
 /// event stay at risk: group k's risk set is Rₖ = Yₖ (1 − Fₖ(t−))/Sₖ(t−).
 ///
+/// For k groups, each event time costs up to k³.
+///
 /// # Errors
 /// Wrong lengths, weights or late entry, or cancellation.
 pub fn gray_test(

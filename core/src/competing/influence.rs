@@ -44,6 +44,11 @@ impl Influence {
         self.scratch.len()
     }
 
+    /// About how many multiplications [`Influence::change`] takes.
+    pub(super) fn cost_of_change(&self) -> usize {
+        self.moments.len() + self.inputs.len().pow(2) * self.states
+    }
+
     /// The variance of the probability of `state`.
     pub(super) fn variance(&self, state: usize) -> f64 {
         self.moments[state * self.width() + state].max(0.0)

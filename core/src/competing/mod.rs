@@ -14,7 +14,7 @@ mod sweep;
 #[cfg(test)]
 mod tests;
 
-pub use aalen_johansen::{StateCurves, StateOptions, Transition, aalen_johansen};
+pub use aalen_johansen::{MAX_STATES, StateCurves, StateOptions, Transition, aalen_johansen};
 pub use error::CompetingError;
 pub use fine_gray::{FineGrayOptions, FineGrayPlan, FineGrayRows};
 pub use gray::{GrayOptions, GrayTest, gray_test};

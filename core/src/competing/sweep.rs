@@ -3,8 +3,11 @@
 use super::influence::Influence;
 use super::{CompetingError, StateCurves, StateOptions, Transition};
 use crate::follow_up::{Groups, Tolerance};
-use crate::progress::Progress;
+use crate::progress::{Cancelled, Progress};
 use crate::risk_set::{RiskSets, Stratum, Tie};
+
+/// About this many multiplications pass between checks for cancellation.
+const WORK_BETWEEN_CHECKS: usize = 1 << 18;
 
 /// The states of the rows, by position.
 pub(super) struct Moves<'a> {
@@ -92,6 +95,9 @@ pub(super) struct Sweep<'a> {
     occupants: Vec<Occupants>,
     probability: Vec<f64>,
     hazard: Vec<f64>,
+    progress: &'a dyn Progress,
+    /// The work done since progress was last reported.
+    work: usize,
     // Scratch space for one time.
     /// The share that moves, by state left and then by state entered.
     moving: Vec<f64>,
@@ -106,6 +112,7 @@ impl<'a> Sweep<'a> {
         rows: &'a Moves<'a>,
         stratum: Stratum<'a>,
         clusters: Option<Vec<usize>>,
+        progress: &'a dyn Progress,
     ) -> Self {
         let states = rows.states;
         let cluster_count = match &clusters {
@@ -120,6 +127,8 @@ impl<'a> Sweep<'a> {
             occupants: vec![Occupants::default(); states],
             probability: vec![0.0; states],
             hazard: vec![0.0; rows.transitions.len()],
+            progress,
+            work: 0,
             moving: vec![0.0; states * states],
             staying: vec![Occupants::default(); states],
             worth: vec![0.0; states],
@@ -127,10 +136,10 @@ impl<'a> Sweep<'a> {
         }
     }
 
-    pub(super) fn run(mut self, progress: &dyn Progress) -> Result<StateCurves, CompetingError> {
+    pub(super) fn run(mut self) -> Result<StateCurves, CompetingError> {
         let (stratum, states) = (self.stratum, self.rows.states);
         let len = stratum.times().len();
-        let table = |columns: usize| vec![vec![0.0; len]; columns];
+        let table = |columns: usize| (0..columns).map(|_| vec![0.0; len]).collect();
         let mut curves = StateCurves {
             time: stratum.times().to_vec(),
             at_risk: table(states),
@@ -142,21 +151,25 @@ impl<'a> Sweep<'a> {
             transitions: self.rows.transitions.clone(),
             cumulative_hazard: table(self.hazard.len()),
             entry_times: vec![Vec::new(); states],
+            first_entry: stratum.entry_times().first().copied(),
             tolerance: Tolerance::EXACT,
         };
         for (&position, &time) in stratum.entry_order().iter().zip(stratum.entry_times()) {
             curves.entry_times[self.rows.from[position as usize] as usize].push(time);
         }
         if stratum.entry_order().is_empty() {
-            (stratum.positions()).for_each(|position| self.pass(position, 1.0));
+            for position in stratum.positions() {
+                self.pace(stratum.positions().start)?;
+                self.pass(position, 1.0);
+            }
         }
         let first_event = stratum.ties().position(|tie| !tie.events.is_empty());
         let mut started = false;
         for (line, tie) in stratum.ties().enumerate() {
-            if line % 256 == 0 {
-                progress.report(tie.events.start as f64 / self.rows.to.len() as f64)?;
+            for &position in tie.entered {
+                self.pace(tie.events.start)?;
+                self.pass(position as usize, 1.0);
             }
-            (tie.entered.iter()).for_each(|&position| self.pass(position as usize, 1.0));
             let due = !started && line >= first_event.unwrap_or(0);
             if due && self.occupants.iter().any(|state| state.weight > 0.0) {
                 started = true;
@@ -169,14 +182,29 @@ impl<'a> Sweep<'a> {
                 self.advance(&tie);
             }
             for position in tie.events.clone() {
+                self.pace(position)?;
                 curves.events[self.rows.to[position] as usize][line] += 1.0;
                 self.leave_by_event(position);
             }
             curves.censored[line] = tie.censored.len() as f64;
-            (tie.censored).for_each(|position| self.pass(position, -1.0));
+            for position in tie.censored {
+                self.pace(position)?;
+                self.pass(position, -1.0);
+            }
             self.record(&mut curves, line);
         }
         Ok(curves)
+    }
+
+    /// Counts the work of moving one row, and reports now and then that `position` is reached.
+    fn pace(&mut self, position: usize) -> Result<(), Cancelled> {
+        self.work += self.influence.cost_of_change();
+        if self.work < WORK_BETWEEN_CHECKS {
+            return Ok(());
+        }
+        self.work = 0;
+        self.progress
+            .report(position as f64 / self.rows.to.len() as f64)
     }
 
     fn cluster(&self, position: usize) -> usize {

@@ -1,8 +1,13 @@
 //! The innermost intervals, the only places where the estimate can put probability.
 
+use std::cmp::Ordering;
 use std::ops::Range;
 
 use crate::follow_up::Tolerance;
+use crate::progress::{Cancelled, Progress};
+
+/// This many items are sorted between two checks for cancellation.
+const SORTED_AT_ONCE: usize = 1 << 18;
 
 /// The data in terms of their innermost intervals.
 pub(super) struct Problem {
@@ -43,7 +48,12 @@ struct End {
 }
 
 impl Problem {
-    pub(super) fn new(lower: &[f64], upper: &[f64], weights: Option<&[f64]>) -> Self {
+    pub(super) fn new(
+        lower: &[f64],
+        upper: &[f64],
+        weights: Option<&[f64]>,
+        progress: &dyn Progress,
+    ) -> Result<Self, Cancelled> {
         let (mut covers, mut ends) = (Vec::new(), Vec::new());
         for (row, (&lower, &upper)) in lower.iter().zip(upper).enumerate() {
             let weight = weights.map_or(1.0, |weights| weights[row]);
@@ -59,10 +69,11 @@ impl Problem {
                 });
             }
         }
-        put_in_order(&mut ends);
+        put_in_order(&mut ends, progress)?;
 
         let (mut stretches, mut open) = (Vec::new(), None);
         for end in &ends {
+            progress.check()?;
             if end.side == Side::Upper {
                 stretches.extend(open.take().map(|start| start..end.time));
                 covers[end.cover].end = stretches.len();
@@ -72,19 +83,35 @@ impl Problem {
             }
         }
         let key = |cover: &Cover| (cover.first, cover.end, cover.right_censored);
-        covers.sort_by_key(key);
+        sort(&mut covers, &|a, b| key(a).cmp(&key(b)), progress)?;
         covers.dedup_by(|later, kept| {
             let same = key(later) == key(kept);
             kept.weight += if same { later.weight } else { 0.0 };
             same
         });
-        Self { stretches, covers }
+        Ok(Self { stretches, covers })
     }
 }
 
+/// Splits at the median until the parts are small enough to sort at one go.
+fn sort<T>(
+    items: &mut [T],
+    order: &impl Fn(&T, &T) -> Ordering,
+    progress: &dyn Progress,
+) -> Result<(), Cancelled> {
+    progress.check()?;
+    if items.len() <= SORTED_AT_ONCE {
+        items.sort_unstable_by(order);
+        return Ok(());
+    }
+    let (below, _, above) = items.select_nth_unstable_by(items.len() / 2, order);
+    sort(below, order, progress)?;
+    sort(above, order, progress)
+}
+
 /// Sorts the ends, ties those that differ only by rounding, and marks the exact times.
-fn put_in_order(ends: &mut [End]) {
-    ends.sort_unstable_by(|a, b| a.time.total_cmp(&b.time));
+fn put_in_order(ends: &mut [End], progress: &dyn Progress) -> Result<(), Cancelled> {
+    sort(ends, &|a, b| a.time.total_cmp(&b.time), progress)?;
     let times = ends.iter().map(|end| end.time);
     let gap = Tolerance::for_sorted(times.filter(|time| time.is_finite())).gap();
     let mut uppers = vec![f64::NAN; ends.len() / 2];
@@ -99,6 +126,7 @@ fn put_in_order(ends: &mut [End]) {
         }
     }
     for tie in ends.chunk_by_mut(|a, b| a.time == b.time) {
+        progress.check()?;
         for end in tie.iter_mut() {
             if end.side == Side::OpenLower && uppers[end.cover] == end.time {
                 end.side = Side::ExactLower;
@@ -106,4 +134,5 @@ fn put_in_order(ends: &mut [End]) {
         }
         tie.sort_unstable_by_key(|end| end.side);
     }
+    Ok(())
 }

@@ -78,7 +78,7 @@ pub fn turnbull(
     progress: &dyn Progress,
 ) -> Result<Turnbull, TurnbullError> {
     validate(lower, upper, weights)?;
-    let problem = innermost::Problem::new(lower, upper, weights);
+    let problem = innermost::Problem::new(lower, upper, weights, progress)?;
     let solution = solve::solve(&problem, progress)?;
     let cumulative = &solution.cumulative;
     let mut std_errors = information::std_errors(&problem, cumulative, progress)?.into_iter();

@@ -39,7 +39,7 @@ pub(super) fn solve(problem: &Problem, progress: &dyn Progress) -> Result<Soluti
             });
         }
         self_consistency_step(&mut cumulative, &ratios);
-        minorant.step(covers, &mut cumulative);
+        minorant.step(covers, &mut cumulative, progress)?;
         iterations += 1;
     }
 }
@@ -112,7 +112,12 @@ impl Minorant {
         }
     }
 
-    fn step(&mut self, covers: &[Cover], cumulative: &mut [f64]) {
+    fn step(
+        &mut self,
+        covers: &[Cover],
+        cumulative: &mut [f64],
+        progress: &dyn Progress,
+    ) -> Result<(), Cancelled> {
         self.gradient.fill(0.0);
         self.curvature.fill(0.0);
         for cover in covers {
@@ -131,7 +136,7 @@ impl Minorant {
         }
         // The gain is summed as relative changes, since near the maximum it is far
         // smaller than the rounding in the log-likelihood itself.
-        let gains_enough = |&length: &f64| {
+        let gains_enough = |length: f64, cumulative: &[f64]| {
             let gain = |cover: &Cover| {
                 let change = length * cover.of(&self.direction) / cover.of(cumulative);
                 cover.weight * change.ln_1p()
@@ -139,13 +144,17 @@ impl Minorant {
             let possible = length < 1.0 || covers.iter().all(|cover| cover.of(&self.target) > 0.0);
             possible && covers.iter().map(gain).sum::<f64>() >= SUFFICIENT_GAIN * length * promised
         };
-        let mut lengths = (0..MAX_HALVINGS).map(|halvings| 0.5_f64.powi(halvings));
-        if let Some(length) = lengths.find(gains_enough) {
-            // In this form a full step lands exactly on the target, with its zeros.
-            for (value, target) in cumulative.iter_mut().zip(&self.target) {
-                *value = (1.0 - length) * *value + length * target;
+        for length in (0..MAX_HALVINGS).map(|halvings| 0.5_f64.powi(halvings)) {
+            progress.check()?;
+            if gains_enough(length, cumulative) {
+                // In this form a full step lands exactly on the target, with its zeros.
+                for (value, target) in cumulative.iter_mut().zip(&self.target) {
+                    *value = (1.0 - length) * *value + length * target;
+                }
+                break;
             }
         }
+        Ok(())
     }
 
     /// Pools adjacent violators. The first and last values stay at 0 and 1.
