@@ -3,7 +3,7 @@
 use atrisk_core::curve::Rectangle;
 
 use super::restricted_mean::RestrictedMeans;
-use crate::commands::curves::check_few_enough;
+use crate::commands::curves::check_workable;
 use crate::commands::teaching::notation::{datum, figure, math, prose};
 use crate::commands::teaching::working::{ROWS, Rows, Working};
 use crate::diag::Result;
@@ -21,7 +21,12 @@ pub const COMMANDS: &[Command] = &[Command::new("steps", steps)
 fn steps(call: &mut Call) -> Result<Value> {
     let result = call.object::<RestrictedMeans>("x", "restricted means from rmst()")?;
     let (curves, tau) = (&result.curves, result.tau);
-    check_few_enough(call, curves, "steps(rmst(fit[1:2]))")?;
+    check_workable(
+        call,
+        curves.members.len(),
+        "pick some, as in steps(rmst(fit[1:2]))",
+    )?;
+    curves.ensure_room_per_line(2 * size_of::<Rectangle>())?;
     let has_errors = curves.is_from_independent_counts();
     let rectangles: Vec<Vec<Rectangle>> = curves
         .members

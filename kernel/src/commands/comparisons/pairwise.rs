@@ -11,7 +11,7 @@ use crate::doc::format::counted;
 use crate::doc::{Cell, Document, Row, Table, Text};
 use crate::eval::{Call, Command, Param};
 use crate::model::{ModelFrame, params};
-use crate::value::{Object, Value, Vector, names};
+use crate::value::{Frame, Object, Value, Vector, names};
 
 /// This many groups make about 5,000 tests.
 const MOST_GROUPS: usize = 100;
@@ -29,7 +29,14 @@ pub const COMMANDS: &[Command] = &[Command::new("pairwise_survdiff", pairwise)
     .params(WEIGHTING)
     .summary("Runs a log-rank test for each pair of groups, and adjusts the p-values.")
     .details("Each test uses the rows of its two groups alone. `p.value` is the lower triangle of adjusted p-values.")
-    .example("pairwise_survdiff(Surv(time, status) ~ celltype, data = veteran, p.adjust.method = \"holm\")")];
+    .example("pairwise_survdiff(Surv(time, status) ~ celltype, data = veteran, p.adjust.method = \"holm\")"),
+    Command::new("tidy", tidy)
+        .also(&["as.data.frame"])
+        .on(&["pairwise.htest"])
+        .params(&[Param::required("x", "Tests from `pairwise_survdiff`.")])
+        .summary("Gives each pair of groups and its adjusted p-value as a data frame.")
+        .example("tidy(pairwise_survdiff(Surv(time, status) ~ celltype, data = veteran))"),
+];
 
 #[derive(Debug)]
 struct Pairwise {
@@ -99,6 +106,28 @@ fn pairwise(call: &mut Call) -> Result<Value> {
         footnotes: footnotes.into_iter().flatten().collect(),
         notices: call.notices(),
     }))
+}
+
+/// In `broom`'s order, along the rows of the lower triangle.
+fn tidy(call: &mut Call) -> Result<Value> {
+    let tests = call.object::<Pairwise>("x", "tests from pairwise_survdiff()")?;
+    let mut rows: Vec<(&Pair, &f64)> = tests.pairs.iter().zip(&tests.adjusted).collect();
+    rows.sort_by_key(|(pair, _)| pair.second);
+    let groups = |side: fn(&Pair) -> usize| {
+        let labels = rows
+            .iter()
+            .map(|(pair, _)| &*tests.short_labels[side(pair)]);
+        labels.collect::<Vector>().into()
+    };
+    let columns = [
+        ("group1", groups(|pair| pair.second)),
+        ("group2", groups(|pair| pair.first)),
+        (
+            "p.value",
+            numbers_or_na(rows.iter().map(|(_, p)| **p)).into(),
+        ),
+    ];
+    Ok(Frame::new(columns)?.into())
 }
 
 impl Pairwise {

@@ -5,12 +5,12 @@ use std::rc::Rc;
 use atrisk_core::curve::{MeanContrast, RestrictedMean};
 
 use crate::commands::curves::chart::{self, Form, Options, Trace};
-use crate::commands::curves::{Curves, Member, numbers_or_na};
+use crate::commands::curves::{BYTES_PER_POINT, Curves, Member, numbers_or_na};
 use crate::diag::{Notice, Result};
 use crate::doc::format::{exact, number};
 use crate::doc::{Cell, Chart, Direction, Document, Layer, Panel, Row, Table, Text};
 use crate::eval::{Call, Command, Param};
-use crate::value::{Object, Value, names};
+use crate::value::{Frame, Numbers, Object, Value, names};
 
 const GROUPS_SHOWN: usize = 60;
 const MOST_PANELS: usize = 9;
@@ -31,7 +31,14 @@ pub const COMMANDS: &[Command] = &[Command::new("rmst", rmst)
         r"\hat\mu = \int_0^\tau \hat S(t)\,dt, \quad \operatorname{var} \hat\mu = \sum_{t_j \le \tau} \left(\int_{t_j}^\tau \hat S(t)\,dt\right)^2 \frac{d_j}{n_j (n_j - d_j)}",
         "μ = the area under S from 0 to τ,  var μ = Σ (the area from tⱼ to τ)² dⱼ / (nⱼ (nⱼ − dⱼ))",
     )
-    .example("rmst(survfit(Surv(time, status) ~ sex, data = lung), tau = 500)")];
+    .example("rmst(survfit(Surv(time, status) ~ sex, data = lung), tau = 500)"),
+    Command::new("tidy", tidy)
+        .also(&["as.data.frame"])
+        .on(&["rmst"])
+        .params(&[Param::required("x", "Restricted means from `rmst`.")])
+        .summary("Gives each group's restricted mean, with its standard error and limits, as a data frame.")
+        .example("tidy(rmst(survfit(Surv(time, status) ~ sex, data = lung), tau = 500))"),
+];
 
 #[derive(Debug)]
 pub struct RestrictedMeans {
@@ -109,6 +116,17 @@ fn rmst(call: &mut Call) -> Result<Value> {
         is_default_tau: given.is_none(),
         notices: call.notices(),
     }))
+}
+
+fn tidy(call: &mut Call) -> Result<Value> {
+    let result = call.object::<RestrictedMeans>("x", "restricted means from rmst()")?;
+    let strata = result.curves.strata_column(result.means.iter().map(|_| 1));
+    let mut columns = Vec::from_iter(strata.map(|strata| ("strata", strata.into())));
+    for name in ["estimate", "std.err", "lower", "upper"] {
+        let column: Numbers = call.convert("x", &result.field(name)?)?;
+        columns.push((name, column.into()));
+    }
+    Ok(Frame::new(columns)?.into())
 }
 
 impl RestrictedMeans {
@@ -289,7 +307,12 @@ impl Object for RestrictedMeans {
 
     fn chart(&self) -> Result<Option<Chart>> {
         let count = self.means.len();
-        if count > MOST_PANELS {
+        if count > MOST_PANELS
+            || self
+                .curves
+                .ensure_room_per_line(2 * BYTES_PER_POINT)
+                .is_err()
+        {
             return Ok(None);
         }
         let each = self.curves.members.iter().zip(&self.means);

@@ -5,7 +5,7 @@ use atrisk_core::comparison::{Term, Weighting, log_rank_terms};
 use super::report::{self, ALPHA};
 use super::samples::{test_name, weight_phrase};
 use super::survdiff::Comparison;
-use crate::commands::curves::MOST_WORKED_GROUPS;
+use crate::commands::curves::check_workable;
 use crate::commands::teaching::notation::{datum, figure, math, prose};
 use crate::commands::teaching::working::{ROWS, Rows, Working};
 use crate::diag::{Result, count_of, listing};
@@ -22,17 +22,11 @@ pub const COMMANDS: &[Command] = &[Command::new("steps", steps)
 
 fn steps(call: &mut Call) -> Result<Value> {
     let comparison = call.object::<Comparison>("x", "a test from survdiff()")?;
-    let groups = comparison.test.sizes.len();
-    if groups > MOST_WORKED_GROUPS {
-        return Err(call
-            .error(
-                "x",
-                format!(
-                    "there are {groups} groups, and the working has room for {MOST_WORKED_GROUPS}"
-                ),
-            )
-            .hint("compare fewer with `subset`"));
-    }
+    check_workable(
+        call,
+        comparison.test.sizes.len(),
+        "compare fewer with `subset`",
+    )?;
     let rows = Rows::from_call(call, comparison.test.event_times)?;
     let terms = comparison.samples.run(
         call,

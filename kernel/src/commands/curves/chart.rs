@@ -2,7 +2,7 @@
 
 use atrisk_core::curve::{Curve, Interval, Limits, Point};
 
-use super::{Curves, Member, Source};
+use super::{BYTES_PER_POINT, Curves, Member, Source};
 use crate::doc::format::{number, percent};
 use crate::doc::{AtRiskRow, Axis, Chart, Layer, Mark, Panel, Rectangle};
 
@@ -158,6 +158,23 @@ impl Trace {
             .filter(|area| (area.top + area.bottom + area.right).is_finite())
             .collect();
         trace
+    }
+
+    /// Ends the curve at `last`, if it goes on beyond.
+    pub fn cut_at(&mut self, last: f64) {
+        let kept = self.time.partition_point(|&time| time <= last);
+        if kept == self.time.len() {
+            return;
+        }
+        self.time[kept] = last;
+        for column in [&mut self.height, &mut self.lower, &mut self.upper] {
+            column[kept] = column[..kept].last().copied().unwrap_or(f64::NAN);
+            column.truncate(kept + 1);
+        }
+        self.time.truncate(kept + 1);
+        self.at_risk.truncate(kept + 1);
+        self.censorings.retain(|&point| point < kept);
+        self.undetermined.retain(|area| area.left < last);
     }
 
     /// Ticks on the curve at any `times`.
@@ -355,8 +372,10 @@ pub fn description(curves: &Curves, options: &Options) -> String {
     )
 }
 
-/// The chart that follows a fit's table, unless there are too many curves to tell apart.
+/// The chart that follows a fit's table, unless there are too many curves to tell apart, or no
+/// room to draw them.
 pub fn natural(curves: &Curves) -> Option<Chart> {
+    curves.ensure_room_per_line(BYTES_PER_POINT).ok()?;
     let options = (curves.members.len() <= MOST_CURVES).then(|| Options::for_curves(curves))?;
     Some(Chart::new(panel(curves, &options)).describe(description(curves, &options)))
 }

@@ -1,8 +1,10 @@
 //! `ggsurvplot`: the survival chart, with `survminer`'s arguments.
 
-use super::Curves;
+use rustc_hash::FxHashSet;
+
 use super::chart::{Form, Options};
 use super::plot::{self, FUN, Quantity};
+use super::{Curves, optional_positive, positive, relabel};
 use crate::commands::charts;
 use crate::diag::{Result, count_of};
 use crate::doc::format::p_phrase;
@@ -49,6 +51,8 @@ pub const COMMANDS: &[Command] = &[Command::new("ggsurvplot", ggsurvplot)
         Param::refused("test.for.trend", "run survdiff(..., trend = TRUE), and pass its p-value as `pval`"),
         Param::refused("log.rank.weights", "run survdiff(..., test = \"gehan\") or another, and pass its p-value as `pval`"),
         Param::refused("facet.by", "write par(mfrow = c(1, 2)), then draw a fit for each subset"),
+        Param::refused("combine", "draw one fit with plot(), and add the others with lines()"),
+        Param::refused("add.all", "draw the groups with plot(), and add a fit to ~ 1 with lines()"),
     ])
     .params(&[
         skipped("ggtheme"), skipped("tables.theme"), skipped("size"), skipped("fontsize"), skipped("caption"),
@@ -59,7 +63,8 @@ pub const COMMANDS: &[Command] = &[Command::new("ggsurvplot", ggsurvplot)
         skipped("tables.height"), skipped("tables.y.text"), skipped("surv.plot.height"), skipped("ncensor.plot"),
         skipped("ncensor.plot.height"), skipped("cumevents"), skipped("cumcensor"), skipped("axes.offset"),
         skipped("font.main"), skipped("font.title"), skipped("font.x"), skipped("font.y"),
-        skipped("font.tickslab"), skipped("font.legend"),
+        skipped("font.tickslab"), skipped("font.legend"), skipped("font.subtitle"), skipped("font.caption"),
+        skipped("font.family"), skipped("risk.table.pos"), skipped("tables.col"), skipped("pval.method.size"),
     ])
     .summary("Draws survival curves, as `plot` does, with the arguments of `survminer`'s function.")
     .example(
@@ -102,13 +107,13 @@ fn ggsurvplot(call: &mut Call) -> Result<Value> {
             .reduce(|first, next| format!("{first}; {next}"));
         place_legend(call, panel)?;
         panel.x.tick_step =
-            plot::positive(call, "break.time.by")?.or(plot::positive(call, "break.x.by")?);
-        panel.y.tick_step = plot::positive(call, "break.y.by")?;
-        plot::relabel(call, panel, Direction::Horizontal, options.time_unit)?;
+            optional_positive(call, "break.time.by")?.or(optional_positive(call, "break.x.by")?);
+        panel.y.tick_step = optional_positive(call, "break.y.by")?;
+        relabel(call, panel, Direction::Horizontal, options.time_unit)?;
         if call.choice("surv.scale")? == "percent"
             && matches!(quantity, Quantity::Form(Form::Survival | Form::Incidence))
         {
-            plot::relabel(call, panel, Direction::Vertical, 0.01)?;
+            relabel(call, panel, Direction::Vertical, 0.01)?;
             panel.y.label += " (%)";
         }
     }
@@ -126,8 +131,8 @@ fn rename(call: &mut Call, curves: &mut Curves) -> Result<()> {
     let Some(labels) = call.optional::<Vec<Text>>("legend.labs")? else {
         return Ok(());
     };
-    let is_repeated = |(index, label)| labels[..index].contains(label);
-    if labels.len() != curves.members.len() || labels.iter().enumerate().any(is_repeated) {
+    let distinct = labels.iter().collect::<FxHashSet<_>>().len();
+    if labels.len() != curves.members.len() || distinct < labels.len() {
         let count = count_of(curves.members.len(), "curve");
         return Err(call.error(
             "legend.labs",
@@ -142,7 +147,7 @@ fn rename(call: &mut Call, curves: &mut Curves) -> Result<()> {
 
 fn time_unit(call: &mut Call) -> Result<f64> {
     let Some(conversion) = Text::from_value(&call.value("xscale")?) else {
-        return Ok(plot::positive(call, "xscale")?.unwrap_or(1.0));
+        return positive(call, "xscale");
     };
     let days = |unit: &str| {
         DAYS_IN

@@ -1,29 +1,31 @@
 //! The table that a fit prints, and R's `summary(fit)$table`.
 
-use atrisk_core::curve::{Curve, Quantile};
+use atrisk_core::curve::Quantile;
 
-use super::{Curves, Member, Source, numbers_or_na};
+use super::{Curves, Member, Source, numbers_or_na, positive};
+
 use crate::diag::Result;
 use crate::doc::format::{count, exact, number};
 use crate::doc::{Cell, NumberFormat, Row, Table, Text};
 use crate::eval::{Call, Command, Param};
-use crate::value::{FromValue, Value, Vector, names};
+use crate::value::{FromValue, Value, Vector, ensure_room, names};
 
 /// Longer tables show their head and tail.
 const MOST_CURVES: usize = 60;
+/// A row of a table, as cells and then as text.
+const BYTES_PER_ROW: usize = 2000;
 
-pub(super) const SCALE: Param = Param::default(
+pub const SCALE: Param = Param::default(
     "scale",
     "1",
     "A number to divide the times by, such as 365.25 to turn days into years.",
 );
-pub(super) const RMEAN: Param = Param::optional(
+pub const RMEAN: Param = Param::optional(
     "rmean",
     "The time up to which the restricted mean is taken: a number, `\"common\"` for the last time of \
      any curve, `\"individual\"` for each curve's own, or `\"none\"`.",
 );
-pub(super) const DIGITS: Param =
-    Param::optional("digits", "The significant digits of the estimates.");
+pub const DIGITS: Param = Param::optional("digits", "The significant digits of the estimates.");
 pub(super) const MOST_ROWS: Param =
     Param::optional("n", "The most rows to show; `Inf` shows all.").added();
 
@@ -46,21 +48,26 @@ pub const COMMANDS: &[Command] = &[Command::new("print", print)
 
 /// Where restricted means stop.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Horizon {
+pub enum Horizon {
     Common(f64),
     Individual,
 }
 
 impl Horizon {
-    pub fn of(self, curve: &Curve) -> f64 {
+    /// The horizon of a curve that ends at `last_time`.
+    pub fn of(self, last_time: f64) -> f64 {
         match self {
             Self::Common(tau) => tau,
-            Self::Individual => curve.last_time(),
+            Self::Individual => last_time,
         }
     }
 
     /// Reads [`RMEAN`]; without it, the common horizon if `by_default`.
-    pub fn from_call(call: &mut Call, curves: &Curves, by_default: bool) -> Result<Option<Self>> {
+    fn from_call(
+        call: &mut Call,
+        last_times: impl Iterator<Item = f64>,
+        by_default: bool,
+    ) -> Result<Option<Self>> {
         if let Some(tau) = f64::from_value(&call.value("rmean")?) {
             if !(tau > 0.0 && tau.is_finite()) {
                 return Err(call.error(
@@ -70,8 +77,7 @@ impl Horizon {
             }
             return Ok(Some(Self::Common(tau)));
         }
-        let last = curves.members.iter().map(|member| member.curve.last_time());
-        let common = Self::Common(last.fold(0.0, f64::max));
+        let common = Self::Common(last_times.fold(0.0, f64::max));
         Ok(
             match call.choose("rmean", &["none", "common", "individual"])? {
                 Some("common") => Some(common),
@@ -85,7 +91,7 @@ impl Horizon {
 
 /// The choices in printing.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Layout {
+pub struct Layout {
     pub scale: f64,
     pub horizon: Option<Horizon>,
     pub digits: Option<u8>,
@@ -104,17 +110,37 @@ impl Default for Layout {
 }
 
 impl Layout {
-    /// Reads [`DIGITS`] and [`MOST_ROWS`].
-    pub fn printed(self, call: &mut Call) -> Result<Self> {
+    /// Reads [`SCALE`] and [`RMEAN`], for curves that end at `last_times`.
+    pub fn from_call(
+        call: &mut Call,
+        last_times: impl Iterator<Item = f64>,
+        with_mean: bool,
+    ) -> Result<Self> {
         Ok(Self {
-            digits: call
-                .optional::<usize>("digits")?
-                .map(|digits| digits.clamp(1, 15) as u8),
-            most_rows: call
-                .optional::<f64>("n")?
-                .map(|rows| rows.max(2.0) as usize),
+            scale: positive(call, "scale")?,
+            horizon: Horizon::from_call(call, last_times, with_mean)?,
+            ..Self::default()
+        })
+    }
+
+    /// Reads [`DIGITS`] and [`MOST_ROWS`], for a table that has `rows` in all.
+    pub fn printed(self, call: &mut Call, rows: usize) -> Result<Self> {
+        let digits = call.optional::<usize>("digits")?;
+        let most_rows = call
+            .optional::<f64>("n")?
+            .map(|most| most.max(2.0) as usize);
+        ensure_room(most_rows.unwrap_or(0).min(rows) as f64, BYTES_PER_ROW)?;
+        Ok(Self {
+            digits: digits.map(|digits| digits.clamp(1, 15) as u8),
+            most_rows,
             ..self
         })
+    }
+
+    /// The format of probabilities in a summary.
+    pub fn probability_format(&self) -> NumberFormat {
+        self.digits
+            .map_or(NumberFormat::Decimals(3), NumberFormat::Significant)
     }
 
     pub fn estimate_format(&self) -> NumberFormat {
@@ -149,25 +175,12 @@ fn is_short(time: f64) -> bool {
     time.is_nan() || ((time * 100.0).round() - time * 100.0).abs() <= 1e-7 * time.abs().min(1.0)
 }
 
-pub(super) fn scale_argument(call: &mut Call) -> Result<f64> {
-    match call.get::<f64>("scale")? {
-        scale if scale > 0.0 && scale.is_finite() => Ok(scale),
-        other => Err(call.error(
-            "scale",
-            format!("`scale` must be a positive number, not {}", exact(other)),
-        )),
-    }
-}
-
 fn print(call: &mut Call) -> Result<Value> {
     let curves = Curves::argument(call, "x")?;
     let with_mean = call.get("print.rmean")?;
-    let layout = Layout {
-        scale: scale_argument(call)?,
-        horizon: Horizon::from_call(call, &curves, with_mean)?,
-        ..Layout::default()
-    };
-    let layout = layout.printed(call)?;
+    let last_times = curves.members.iter().map(|member| member.curve.last_time());
+    let layout =
+        Layout::from_call(call, last_times, with_mean)?.printed(call, curves.members.len())?;
     call.interp.display(&table(&curves, &layout).into());
     curves
         .notices
@@ -248,7 +261,7 @@ pub(super) fn table(curves: &Curves, layout: &Layout) -> Table {
         );
         cells.extend(has_events.then(|| Cell::Count(curve.event_total())));
         if let Some(horizon) = layout.horizon {
-            let mean = curve.restricted_mean(horizon.of(curve));
+            let mean = curve.restricted_mean(horizon.of(curve.last_time()));
             cells.extend([mean.estimate, mean.std_error].map(|value| number(value / layout.scale)));
         }
         if curves.recurrent {
@@ -339,7 +352,7 @@ pub(super) fn matrix(curves: &Curves, layout: &Layout) -> Vector {
         let first = curve.at_risk.first().copied().unwrap_or(0.0);
         let mean = layout
             .horizon
-            .map(|horizon| curve.restricted_mean(horizon.of(curve)));
+            .map(|horizon| curve.restricted_mean(horizon.of(curve.last_time())));
         let median = curve.median();
         let times = (mean
             .into_iter()

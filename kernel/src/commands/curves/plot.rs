@@ -4,22 +4,26 @@ use atrisk_core::curve::{Interval, IntervalScale};
 
 use super::chart::{self, Form, Options, Trace};
 use super::quantile::curves_argument;
-use super::{Curves, interval_argument};
+use super::{
+    BYTES_PER_POINT, Curves, check_drawable, interval_argument, optional_positive, positive,
+    relabel,
+};
 use crate::commands::{charts, hazards};
-use crate::diag::{Error, Result};
-use crate::doc::format::{exact, exponent, power_of_ten, round_step};
-use crate::doc::{Axis, Chart, Direction, Layer, Panel, Scale, Tick};
+use crate::diag::Result;
+use crate::doc::{Axis, Chart, Direction, Layer};
 use crate::eval::{Call, Command, Param};
-use crate::value::{Argument, Numbers, Text, Value};
-
-/// Beyond this many, a chart would be slow to draw and impossible to read.
-const MOST_DRAWN: usize = 500;
-const MOST_TICKS: i32 = 50;
+use crate::value::{Argument, FromValue, Numbers, Text, Value};
 
 pub(super) const FUN: Param = Param::optional(
     "fun",
     "What to draw in place of survival: `\"event\"` (1 − S), `\"cumhaz\"`, `\"cloglog\"`, `\"log\"`, `\"pct\"`, \
      `\"hazard\"` (smoothed), or a function of S.",
+);
+
+pub const CONF_TYPE_OF_BANDS: Param = Param::optional_choice(
+    "conf.type",
+    &["log", "log-log", "plain", "logit", "arcsin", "none"],
+    "The scale of the bands, if not the fit's.",
 );
 
 const PARAMS: &[Param] = &[
@@ -47,11 +51,7 @@ const PARAMS: &[Param] = &[
         "A number to multiply the labels of the y axis by, such as 100.",
     ),
     Param::optional("xmax", "The last time to show."),
-    Param::optional_choice(
-        "conf.type",
-        &["log", "log-log", "plain", "logit", "arcsin", "none"],
-        "The scale of the bands, if not the fit's.",
-    ),
+    CONF_TYPE_OF_BANDS,
     Param::default("cumhaz", "FALSE", "The same as `fun = \"cumhaz\"`."),
     Param::optional(
         "bandwidth",
@@ -59,6 +59,9 @@ const PARAMS: &[Param] = &[
     )
     .added(),
     Param::optional("mark", "Censorings are always marked by a tick.").styling(),
+    Param::refused("conf.times", "conf.int = TRUE draws the limits as bands"),
+    Param::refused("firstx", "write xlim = c(from, to)"),
+    Param::refused("ymin", "write ylim = c(from, 1)"),
 ];
 
 pub const COMMANDS: &[Command] = &[
@@ -84,6 +87,16 @@ pub const COMMANDS: &[Command] = &[
             "plot(survfit(Surv(time, status) ~ 1, data = aml))\n\
              lines(survfit(Surv(time, status) ~ 1, data = aml, stype = 2), lty = 2, conf.int = FALSE)",
         ),
+    Command::new("points", points)
+        .on(&["survfit"])
+        .params(&[
+            Param::required("x", "Curves from `survfit`."),
+            FUN,
+            Param::default("censor", "FALSE", "Whether the censoring times get points too."),
+        ])
+        .params(charts::LINES_PARAMS)
+        .summary("Adds a point at each event time of survival curves.")
+        .example("fit <- survfit(Surv(time, status) ~ 1, data = aml)\nplot(fit)\npoints(fit)"),
 ];
 
 /// What `fun` asks for.
@@ -122,31 +135,42 @@ impl Quantity {
     }
 }
 
-/// The bands that `conf.int` and `conf.type` ask for, or else those in `options`.
+/// The `fitted` interval as `conf.int` and `conf.type` change it, and whether they ask for bands.
+pub fn band_interval(call: &mut Call, fitted: Interval) -> Result<(Interval, Option<bool>)> {
+    let given = call.value("conf.int")?;
+    if Text::from_value(&given).is_some() {
+        let others = "TRUE draws bands, and a number sets their level";
+        call.choose("conf.int", &["none"])
+            .map_err(|error| error.hint(others))?;
+        return Ok((fitted, Some(false)));
+    }
+    let (is_wanted, has_scale) = (call.optional::<bool>("conf.int")?, call.has("conf.type"));
+    let is_level = f64::from_value(&given).is_some_and(|level| level != 0.0 && level != 1.0);
+    let mut interval = fitted;
+    if is_level || has_scale && is_wanted != Some(false) {
+        let asked = interval_argument(call)?;
+        let scale = if has_scale {
+            asked.scale()
+        } else {
+            fitted.scale()
+        };
+        interval = if is_level { asked } else { fitted }.with_scale(scale);
+    }
+    Ok((interval, is_wanted.or(has_scale.then_some(true))))
+}
+
+/// The bands that `conf.int` and `conf.type` ask for, or else the `usual` ones.
 pub(super) fn bands(
     call: &mut Call,
     curves: &Curves,
     usual: Option<Interval>,
 ) -> Result<Option<Interval>> {
-    let given = call.value("conf.int")?;
-    let is_level = !given.is_null() && given.classes() != ["logical"];
-    let mut interval = curves.interval();
-    if is_level || call.has("conf.type") {
-        let asked = interval_argument(call)?;
-        let scale = if call.has("conf.type") {
-            asked.scale()
-        } else {
-            interval.scale()
-        };
-        interval = if is_level { asked } else { interval }.with_scale(scale);
-    }
-    let is_wanted = call.optional::<bool>("conf.int")?;
+    let (interval, is_wanted) = band_interval(call, curves.interval())?;
     let is_possible = curves.has_errors && interval.scale() != IntervalScale::None;
-    if is_wanted == Some(true) && !is_possible {
+    if is_wanted == Some(true) && call.has("conf.int") && !is_possible {
         call.note("these curves have no confidence limits to draw");
     }
-    let is_usual = usual.is_some() || call.has("conf.type");
-    Ok((is_wanted.unwrap_or(is_usual) && is_possible).then_some(interval))
+    Ok((is_wanted.unwrap_or(usual.is_some()) && is_possible).then_some(interval))
 }
 
 /// The chart of `curves`, with any `marks` in place of the censoring times.
@@ -157,22 +181,21 @@ pub(super) fn drawing(
     mut options: Options,
     marks: Option<&[f64]>,
 ) -> Result<Chart> {
-    if curves.members.len() > MOST_DRAWN {
-        let message = format!(
-            "there are {} curves, and a chart holds at most {MOST_DRAWN}",
-            curves.members.len()
-        );
-        return Err(Error::new(message).hint("pick some, as in fit[1:10]"));
-    }
+    check_drawable(curves.members.len(), "pick some, as in fit[1:10]")?;
     options.form = match quantity {
         Quantity::Hazard => return hazards::smoothed_chart(call, curves, options.bands.is_some()),
         Quantity::Form(form) => *form,
         Quantity::Function(_) => Form::Survival,
     };
+    curves.ensure_room_per_line(BYTES_PER_POINT)?;
+    let last_time = optional_positive(call, "xmax")?;
     let mut panel = chart::frame(curves, &options);
     let mut description = chart::description(curves, &options);
     for member in &curves.members {
+        call.interp.check_interrupt()?;
         let mut trace = Trace::new(curves, member, &options);
+        trace.cut_at(last_time.unwrap_or(f64::INFINITY));
+        call.interp.check_interrupt()?;
         if let Quantity::Function(function) = quantity {
             transform(call, function, &mut trace)?;
             (panel.y, description) = (Axis::linear(&trace.quantity), String::new());
@@ -208,53 +231,6 @@ fn transform(call: &mut Call, function: &Value, trace: &mut Trace) -> Result<()>
     Ok(())
 }
 
-/// The argument `name`, which must be a positive number if it is given.
-pub fn positive(call: &mut Call, name: &str) -> Result<Option<f64>> {
-    match call.optional::<f64>(name)? {
-        Some(number) if !(number > 0.0 && number.is_finite()) => {
-            Err(call.error(name, format!("`{name}` must be a positive number")))
-        }
-        number => Ok(number),
-    }
-}
-
-/// Labels an axis in units of `unit`, while its coordinates stay those of the fit.
-pub fn relabel(call: &mut Call, panel: &mut Panel, along: Direction, unit: f64) -> Result<()> {
-    let is_time = along == Direction::Horizontal;
-    let span = charts::limits(call, if is_time { "xlim" } else { "ylim" })?.or(panel.span(along));
-    let axis = if is_time { &mut panel.x } else { &mut panel.y };
-    let Some([from, to]) = span.filter(|_| unit != 1.0) else {
-        return Ok(());
-    };
-    let (low, high) = (from.min(to) / unit, from.max(to) / unit);
-    let values: Vec<f64> = if axis.scale == Scale::Log {
-        let decades = exponent(low, 15)..=exponent(high, 15);
-        decades
-            .flat_map(|decade| [1.0, 2.0, 5.0].map(|digit| digit * power_of_ten(decade)))
-            .collect()
-    } else {
-        let step = axis
-            .tick_step
-            .take()
-            .map_or(round_step(high - low, 6.0), |step| step / unit);
-        (0..MOST_TICKS)
-            .map(|index| ((low / step).ceil() + f64::from(index)) * step)
-            .collect()
-    };
-    let inside = values
-        .into_iter()
-        .filter(|value| (low..=high + high.abs() * 1e-9).contains(value));
-    let tick = |value: f64| Tick {
-        at: value * unit,
-        label: exact(value),
-    };
-    axis.ticks = Some(inside.map(tick).collect());
-    if is_time && axis.label.starts_with("Time (") {
-        axis.label = "Time".to_owned();
-    }
-    Ok(())
-}
-
 fn requested_chart(call: &mut Call, mut options: Options, curves: &Curves) -> Result<Chart> {
     let quantity = Quantity::from_call(call)?;
     options.bands = bands(call, curves, options.bands)?;
@@ -273,11 +249,11 @@ fn plot(call: &mut Call) -> Result<Value> {
     let curves = curves_argument(call)?;
     let mut options = Options::for_curves(&curves);
     options.at_risk = call.optional("risk.table")?.unwrap_or(options.at_risk);
-    options.time_unit = positive(call, "xscale")?.unwrap_or(1.0);
-    let height_unit = 1.0 / positive(call, "yscale")?.unwrap_or(1.0);
+    options.time_unit = positive(call, "xscale")?;
+    let height_unit = 1.0 / positive(call, "yscale")?;
     let mut chart = requested_chart(call, options, &curves)?;
     for panel in &mut chart.panels {
-        panel.x.to = positive(call, "xmax")?.or(panel.x.to);
+        panel.x.to = optional_positive(call, "xmax")?.or(panel.x.to);
         relabel(call, panel, Direction::Horizontal, options.time_unit)?;
         relabel(call, panel, Direction::Vertical, height_unit)?;
     }
@@ -289,7 +265,7 @@ fn lines(call: &mut Call) -> Result<Value> {
     let options = Options {
         bands: None,
         at_risk: false,
-        time_unit: positive(call, "xscale")?.unwrap_or(1.0),
+        time_unit: positive(call, "xscale")?,
         ..Options::for_curves(&curves)
     };
     // The chart's own scales hold for what is added to it.
@@ -300,5 +276,40 @@ fn lines(call: &mut Call) -> Result<Value> {
         .into_iter()
         .flat_map(|panel| panel.layers)
         .collect();
+    charts::lines(call, layers)
+}
+
+fn points(call: &mut Call) -> Result<Value> {
+    let curves = Curves::argument(call, "x")?;
+    check_drawable(curves.members.len(), "pick some, as in fit[1:10]")?;
+    curves.ensure_room_per_line(BYTES_PER_POINT)?;
+    let (quantity, with_censored) = (Quantity::from_call(call)?, call.get("censor")?);
+    let mut options = Options::for_curves(&curves);
+    options.form = match quantity {
+        Quantity::Form(form) => form,
+        Quantity::Function(_) => Form::Survival,
+        Quantity::Hazard => {
+            let error = call.error("fun", "a smoothed hazard has no points");
+            return Err(error.hint("lines() adds it"));
+        }
+    };
+    let mut layers = Vec::new();
+    for member in &curves.members {
+        call.interp.check_interrupt()?;
+        let mut trace = Trace::new(&curves, member, &options);
+        if let Quantity::Function(function) = &quantity {
+            transform(call, function, &mut trace)?;
+        }
+        // A trace starts at the origin, before the curve's first line.
+        let lines = trace.time.iter().zip(&trace.height).skip(1);
+        let (x, y) = (lines.zip(&member.curve.events))
+            .filter(|(_, events)| with_censored || **events > 0.0)
+            .map(|((&time, &height), _)| (time, height))
+            .unzip();
+        layers.push(Layer {
+            group: trace.group,
+            ..Layer::points(x, y)
+        });
+    }
     charts::lines(call, layers)
 }

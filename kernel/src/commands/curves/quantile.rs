@@ -2,11 +2,12 @@
 
 use std::rc::Rc;
 
-use atrisk_core::curve::{Crossing, Quantile, kaplan_meier};
+use atrisk_core::curve::{Crossing, CurveError, CurveOptions, Quantile, fit_curves};
 use atrisk_core::follow_up::FollowUp;
 
-use super::medians::{self, Layout, SCALE};
-use super::{Curves, Member, Source, numbers_or_na};
+use super::medians::{Layout, SCALE};
+
+use super::{Curves, Member, Source, numbers_or_na, positive};
 use crate::diag::{Result, listing};
 use crate::doc::format::{exact, percent};
 use crate::doc::{Cell, Document, Row, Table, Text};
@@ -16,6 +17,8 @@ use crate::value::{
 };
 
 const ROWS_SHOWN: usize = 120;
+/// The copy of a response, its sort and its curve.
+const BYTES_PER_ROW: usize = 160;
 
 const CURVES: Param = Param::required(
     "x",
@@ -80,6 +83,7 @@ pub(super) fn curves_argument(call: &mut Call) -> Result<Rc<Curves>> {
             )
             .hint(format!("fit the curve first, as in {name}(survfit(y ~ 1))")));
     }
+    ensure_room(surv.len() as f64, BYTES_PER_ROW)?;
     let missing = surv.missing_rows();
     if !skips_missing && missing.contains(&true) {
         return Err(call
@@ -94,10 +98,15 @@ pub(super) fn curves_argument(call: &mut Call) -> Result<Rc<Curves>> {
     let event: Vec<bool> = surv.status.iter().map(|&status| status != 0.0).collect();
     let follow_up =
         FollowUp::new(&surv.time, &event).map_err(|error| call.error("x", error.to_string()))?;
-    let curve = kaplan_meier(&follow_up).map_err(|error| call.error("x", error.to_string()))?;
-    let members = vec![Member::new(curve, None)];
+    let watch = call.watch("Estimating the curve");
+    let curves =
+        fit_curves(&follow_up, &CurveOptions::default(), &watch).map_err(|error| match error {
+            CurveError::Cancelled(cancelled) => cancelled.into(),
+            other => call.error("x", other.to_string()),
+        })?;
+    let members = curves.into_iter().map(|curve| Member::new(curve, None));
     Ok(Rc::new(Curves::new(
-        members,
+        members.collect(),
         Source::KAPLAN_MEIER,
         "Kaplan-Meier estimate",
     )))
@@ -175,7 +184,7 @@ impl Quantiles {
             curves,
             probabilities,
             found,
-            scale: medians::scale_argument(call)?,
+            scale: positive(call, "scale")?,
         })
     }
 

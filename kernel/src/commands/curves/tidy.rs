@@ -23,6 +23,7 @@ pub const COMMANDS: &[Command] = &[Command::new("tidy", tidy)
 fn tidy(call: &mut Call) -> Result<Value> {
     let curves = Curves::argument(call, "x")?;
     call.ignore("data");
+    curves.ensure_room_per_line(12 * size_of::<f64>())?;
     let members = &curves.members[..];
     let is_tidy = call.name() == "tidy";
     let [survival, error, upper, lower] = match is_tidy {

@@ -1,5 +1,7 @@
 //! `cuminc` and `timepoints`: cumulative incidence by cause, and Gray's test.
 
+use std::rc::Rc;
+
 use atrisk_core::competing::{
     CompetingError, GrayOptions, GrayTest, Incidence, cumulative_incidence, gray_test,
 };
@@ -12,6 +14,8 @@ use crate::value::{List, NA, Names, Numbers, Text, Value, Vector, ensure_room, n
 
 const MOST_CAUSES: usize = 100;
 const MOST_GROUPS: usize = 200;
+/// The copies of a row, its sort, and its point of a curve.
+const BYTES_PER_ROW: usize = 200;
 
 pub const COMMANDS: &[Command] = &[
     Command::new("cuminc", cuminc)
@@ -41,9 +45,17 @@ pub const COMMANDS: &[Command] = &[
         .summary("Gives the cumulative incidences, `est`, and their variances, `var`, at chosen times.")
         .details("Each is a matrix with a row for each curve. Beyond a group's follow-up they are `NA`.")
         .example("timepoints(cuminc(pbc$time, pbc$status), times = c(1000, 3000))"),
+    Command::new("[", choose)
+        .on(&["cuminc"])
+        .params(&[
+            Param::required("x", "A result of `cuminc`."),
+            Param::optional("i", "The curves to keep, and perhaps `Tests`, by position or by name."),
+        ])
+        .summary("Picks some cumulative incidence curves, for `plot` or `timepoints`.")
+        .example("plot(cuminc(pbc$time, pbc$status, group = pbc$sex)[c(\"m 2\", \"f 2\")])"),
 ];
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Incidences {
     pub causes: Names,
     /// `None` when no groups were given.
@@ -58,17 +70,17 @@ pub(super) struct Incidences {
     pub notices: Vec<Notice>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct CauseCurve {
     pub cause: usize,
     pub group: usize,
-    pub incidence: Incidence,
+    pub incidence: Rc<Incidence>,
 }
 
 impl CauseCurve {
     /// The value of `column`, one of the incidence's, at `time`.
     pub fn read(&self, column: &[f64], time: f64) -> f64 {
-        let gap = Tolerance::for_scale(time).gap();
+        let gap = Tolerance::for_scale(time.min(self.incidence.last_time)).gap();
         if time - gap > self.incidence.last_time {
             return NA;
         }
@@ -81,6 +93,18 @@ impl CauseCurve {
 }
 
 impl Incidences {
+    /// The argument `name`, which must be a result of `cuminc` that has kept some curves.
+    pub fn with_curves(call: &mut Call, name: &str) -> Result<Rc<Self>> {
+        let fit = call.object::<Self>(name, "a result of cuminc()")?;
+        match fit.curves.is_empty() {
+            true => Err(call.error(
+                name,
+                format!("`{name}` holds only the tests, and no curves"),
+            )),
+            false => Ok(fit),
+        }
+    }
+
     /// As cmprsk names it: the group, then the cause.
     pub fn name_of(&self, curve: &CauseCurve) -> String {
         let group = self
@@ -147,11 +171,16 @@ fn ended(call: &mut Call, status: &Vector) -> Result<Vec<bool>> {
         (true, 1) => call
             .get::<f64>("cencode")
             .map(|code| status.numbers().iter().map(|&x| x != code).collect()),
-        (false, 1) => Ok(status
-            .words()
-            .iter()
-            .map(|word| given.words()[0] != *word)
-            .collect::<Vec<bool>>()),
+        (false, 1) => {
+            let Coded { labels, codes } = Coded::of(status);
+            let code = labels
+                .iter()
+                .position(|label| given.words().contains(label));
+            Ok(codes
+                .into_iter()
+                .map(|own| Some(own as usize) != code)
+                .collect::<Vec<bool>>())
+        }
         _ => Err(call.error("cencode", "`cencode` must be one value")),
     };
     let ended = code?;
@@ -181,6 +210,7 @@ fn cuminc(call: &mut Call) -> Result<Value> {
         ),
         _ => error,
     })?;
+    ensure_room(time.len() as f64, BYTES_PER_ROW)?;
     let (rows, dropped) = usable_rows(call, time.len())?;
     let (time, status) = (time.take(&rows), call.get::<Vector>("fstatus")?.take(&rows));
     let ended = ended(call, &status)?;
@@ -193,6 +223,7 @@ fn cuminc(call: &mut Call) -> Result<Value> {
     });
     let causes = Coded::of(&status.take(&event_rows.collect::<Vec<_>>()));
     let mut coded = |name| {
+        call.interp.check_interrupt()?;
         Ok::<_, Error>(
             call.optional::<Vector>(name)?
                 .map(|column| Coded::of(&column.take(&rows))),
@@ -255,7 +286,7 @@ fn cuminc(call: &mut Call) -> Result<Value> {
             by_cause.map(move |(cause, incidence)| CauseCurve {
                 cause,
                 group,
-                incidence,
+                incidence: Rc::new(incidence),
             })
         });
     let mut curves: Vec<CauseCurve> = curves.collect();
@@ -272,8 +303,29 @@ fn cuminc(call: &mut Call) -> Result<Value> {
     }))
 }
 
+fn choose(call: &mut Call) -> Result<Value> {
+    let fit = call.object::<Incidences>("x", "a result of cuminc()")?;
+    let curves = fit.curves.iter().map(|curve| fit.name_of(curve));
+    let parts = names(curves.chain(fit.tests.first().map(|_| "Tests".to_owned())));
+    let index = call.optional::<Value>("i")?;
+    let chosen = select(index.as_ref(), parts.len(), || Some(parts.clone()))?.positions;
+    if chosen.is_empty() || chosen.iter().any(|&part| part >= parts.len()) {
+        let known = format!("its parts are {}", quoted_listing(parts.iter()));
+        return Err(call.error("i", "there is no such curve").hint(known));
+    }
+    let mut kept = Incidences::clone(&fit);
+    kept.curves = chosen
+        .iter()
+        .filter_map(|&part| fit.curves.get(part).cloned())
+        .collect();
+    if !chosen.contains(&fit.curves.len()) {
+        kept.tests.clear();
+    }
+    Ok(Value::object(kept))
+}
+
 fn timepoints(call: &mut Call) -> Result<Value> {
-    let fit = call.object::<Incidences>("w", "a result of cuminc()")?;
+    let fit = Incidences::with_curves(call, "w")?;
     let mut times = call.get::<Numbers>("times")?.to_vec();
     if times.iter().any(|time| time.is_nan()) {
         return Err(call.error("times", "`times` has a missing value"));

@@ -4,12 +4,17 @@ use atrisk_core::competing::GrayTest;
 
 use super::cuminc::{CauseCurve, Incidences};
 use crate::commands::charts;
+use crate::commands::curves::{BYTES_PER_POINT, check_drawable, optional_positive, positive};
 use crate::diag::{Notice, Result, count_of, listing};
 use crate::doc::{Axis, Cell, Chart, Document, Layer, Panel, Row, Table, format};
 use crate::eval::{Call, Command, Param};
-use crate::value::{List, Object, Text, Value, Vector, names};
+use crate::value::{List, Object, Text, Value, Vector, ensure_room, names};
 
 const MOST_CURVES: usize = 24;
+const ROWS_SHOWN: usize = 60;
+/// The table has about this many times, unless `print` is asked for up to the most.
+const USUAL_TIMES: f64 = 4.0;
+const MOST_TIMES: u32 = 50;
 
 pub const COMMANDS: &[Command] = &[Command::new("plot", plot)
     .on(&["cuminc"])
@@ -21,10 +26,34 @@ pub const COMMANDS: &[Command] = &[Command::new("plot", plot)
     ])
     .params(charts::PLOT_PARAMS)
     .summary("Draws the cumulative incidence of each cause in each group.")
-    .example("plot(cuminc(pbc$time, pbc$status), curvlab = c(\"Transplant\", \"Death\"), xlab = \"Days\")")];
+    .example("plot(cuminc(pbc$time, pbc$status), curvlab = c(\"Transplant\", \"Death\"), xlab = \"Days\")"),
+    Command::new("print", print)
+        .on(&["cuminc"])
+        .params(&[
+            Param::required("x", "A result of `cuminc`."),
+            Param::default("ntp", "4", "About how many times to show."),
+            Param::optional("maxtime", "The last time to show."),
+            Param::optional("digits", "Skipped, with a note.").styling(),
+        ])
+        .summary("Shows the cumulative incidences at evenly spaced times, and Gray's tests.")
+        .example("print(cuminc(pbc$time, pbc$status), ntp = 8, maxtime = 2000)"),
+];
+
+fn print(call: &mut Call) -> Result<Value> {
+    let fit = call.object::<Incidences>("x", "a result of cuminc()")?;
+    let last = optional_positive(call, "maxtime")?.unwrap_or(fit.last_time());
+    let tables = fit.tables(last, positive(call, "ntp")?);
+    call.interp.display(&tables);
+    for notice in &fit.notices {
+        call.interp.notify(notice.clone());
+    }
+    call.invisible(Value::Object(fit))
+}
 
 fn plot(call: &mut Call) -> Result<Value> {
-    let fit = call.object::<Incidences>("x", "a result of cuminc()")?;
+    let fit = Incidences::with_curves(call, "x")?;
+    check_drawable(fit.curves.len(), "pick some, as in x[1:10]")?;
+    fit.ensure_room_to_draw()?;
     let labels = match call.optional::<Vec<Text>>("curvlab")? {
         None => fit.labels(),
         Some(labels) if labels.len() == fit.curves.len() => {
@@ -80,6 +109,28 @@ impl CauseCurve {
 }
 
 impl Incidences {
+    fn last_time(&self) -> f64 {
+        let lasts = self.curves.iter().map(|curve| curve.incidence.last_time);
+        lasts.fold(0.0, f64::max)
+    }
+
+    fn ensure_room_to_draw(&self) -> Result<()> {
+        let points = self.curves.iter().map(|curve| curve.incidence.time.len());
+        ensure_room(points.sum::<usize>() as f64, BYTES_PER_POINT)
+    }
+
+    /// The estimates at about `count` times up to `last`, and the tests.
+    fn tables(&self, last: f64, count: f64) -> Document {
+        let mut document = Document::new();
+        if !self.curves.is_empty() {
+            document.push(self.estimates_table(last, count));
+        }
+        if !self.tests.is_empty() {
+            document.push(self.tests_table());
+        }
+        document
+    }
+
     fn labels(&self) -> Vec<String> {
         let label = |curve: &CauseCurve| {
             let cause = &self.causes[curve.cause];
@@ -109,9 +160,7 @@ impl Incidences {
             let incidence = &curve.incidence;
             let time = [&[0.0], &incidence.time[..], &[incidence.last_time]].concat();
             let at_times = |column: &[f64]| {
-                time.iter()
-                    .map(|&time| curve.read(column, time))
-                    .collect::<Vec<f64>>()
+                [&[0.0], column, &[column.last().copied().unwrap_or(0.0)]].concat()
             };
             let errors = at_times(&incidence.variance)
                 .into_iter()
@@ -129,16 +178,14 @@ impl Incidences {
         Chart::new(panel).describe(description)
     }
 
-    fn estimates_table(&self) -> Table {
-        let last = self
-            .curves
-            .iter()
-            .map(|curve| curve.incidence.last_time)
-            .fold(0.0, f64::max);
-        let step = format::round_step(last.max(f64::MIN_POSITIVE), 4.0);
-        let times: Vec<f64> = (1..=6)
+    fn estimates_table(&self, last: f64, count: f64) -> Table {
+        let step = format::round_step(
+            last.max(f64::MIN_POSITIVE),
+            count.clamp(1.0, f64::from(MOST_TIMES)),
+        );
+        let times: Vec<f64> = (1..=2 * MOST_TIMES)
             .map(|index| step * f64::from(index))
-            .filter(|&time| time <= last)
+            .take_while(|&time| time <= last)
             .collect();
         let leading = ["Cause"]
             .into_iter()
@@ -151,7 +198,9 @@ impl Incidences {
             "Cumulative incidence (standard error)",
             leading.map(String::from).chain(at_times),
         );
-        for (curve, label) in self.curves.iter().zip(self.labels()) {
+        let labels = self.labels();
+        let hidden = table.push_head_and_tail(labels.len(), ROWS_SHOWN, |index| {
+            let curve = &self.curves[index];
             let mut cells = vec![Cell::text(&*self.causes[curve.cause])];
             cells.extend(
                 self.groups
@@ -169,8 +218,11 @@ impl Incidences {
                     false => Cell::text(format!("{estimate:.3} ({:.3})", variance.sqrt())),
                 }
             }));
-            table.push(Row::new(cells).group(label));
-        }
+            Row::new(cells).group(&labels[index])
+        });
+        table
+            .footnotes
+            .extend((hidden > 0).then(|| "Some curves are not shown.".into()));
         table = table.footnote(crate::doc::Text::with_code_spans(
             "Aalen's variance. `timepoints()` reads the curves at other times.",
         ));
@@ -238,16 +290,13 @@ impl Object for Incidences {
     }
 
     fn document(&self) -> Result<Document> {
-        let document = Document::from(self.estimates_table());
-        Ok(if self.tests.is_empty() {
-            document
-        } else {
-            document.with(self.tests_table())
-        })
+        Ok(self.tables(self.last_time(), USUAL_TIMES))
     }
 
     fn chart(&self) -> Result<Option<Chart>> {
-        Ok((self.curves.len() <= MOST_CURVES).then(|| self.curves_chart(self.labels())))
+        let is_legible = (1..=MOST_CURVES).contains(&self.curves.len());
+        Ok((is_legible && self.ensure_room_to_draw().is_ok())
+            .then(|| self.curves_chart(self.labels())))
     }
 
     fn notices(&self) -> &[Notice] {

@@ -12,6 +12,9 @@ use crate::eval::{Call, Command, Param};
 use crate::model::{ModelFrame, Role, Terms, params};
 use crate::value::{Formula, Frame, Names, Text, Value, Vector, ensure_room, make_names};
 
+/// The sort, the risk sets and the plan for one row of the data.
+const BYTES_PER_ROW: usize = 220;
+
 pub const COMMANDS: &[Command] = &[Command::new("finegray", finegray)
     .params(&[
         params::FORMULA,
@@ -90,6 +93,7 @@ fn finegray(call: &mut Call) -> Result<Value> {
     let (watch, explain) = (call.watch("Weighting the rows"), |error| {
         competing_error(error, &response)
     });
+    ensure_room(follow_up.len() as f64, BYTES_PER_ROW)?;
     let plan = FineGrayPlan::new(&follow_up, &of_interest, &options, &watch).map_err(explain)?;
     ensure_room(plan.row_count() as f64, 64 + 16 * terms.variables.len())
         .map_err(|error| error.hint("rounding the times makes fewer rows"))?;
@@ -159,6 +163,7 @@ fn covariates(call: &mut Call, terms: &Terms, frame: &ModelFrame, rows: &[usize]
         .iter()
         .filter(|variable| variable.role == Role::Covariate)
     {
+        call.interp.check_interrupt()?;
         let value = call.interp.eval(&variable.expr, &scope)?;
         let column = value.as_vector().filter(fits);
         let column: &Vector = column.ok_or_else(|| {

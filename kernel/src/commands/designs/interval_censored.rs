@@ -9,7 +9,10 @@ use crate::commands::response::{Grouping, Response};
 use crate::diag::{Error, Notice, Result};
 use crate::doc::Rectangle;
 use crate::eval::Call;
-use crate::value::{Censoring, Surv, Value};
+use crate::value::{Censoring, Surv, Value, ensure_room};
+
+/// The two ends of a row, its terms in the algorithm and its line of the curve.
+const BYTES_PER_ROW: usize = 400;
 
 const METHOD: &str = "Each drop is put at the middle of the box in which the data place it, and events are \
     shared out among the boxes. Limits are approximate, from the observed information.";
@@ -36,6 +39,7 @@ pub fn turnbull_fit(call: &mut Call, request: &Request) -> Result<Value> {
     }
     // The first time of every row is checked as any other time is.
     response.follow_up()?;
+    ensure_room(response.surv.len() as f64, BYTES_PER_ROW)?;
     let mut members = vec![Vec::new(); grouping.map_or(1, Grouping::count)];
     for row in 0..response.surv.len() {
         members[grouping.map_or(0, |grouping| grouping.codes[row] as usize)].push(row);

@@ -8,7 +8,9 @@ mod power;
 mod state_chart;
 mod state_curves;
 mod state_fit;
+mod state_plot;
 mod state_readings;
+mod state_select;
 mod state_summary;
 
 pub use interval_censored::turnbull_fit;
@@ -24,7 +26,8 @@ pub static TOPIC: Topic = Topic {
     title: "Study designs",
     commands: &[
         state_summary::COMMANDS,
-        state_chart::COMMANDS,
+        state_select::COMMANDS,
+        state_plot::COMMANDS,
         cuminc::COMMANDS,
         cuminc_display::COMMANDS,
         finegray::COMMANDS,

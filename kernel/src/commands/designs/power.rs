@@ -2,7 +2,7 @@
 
 use atrisk_core::power::{EventChances, PowerError, Trial};
 
-use crate::commands::rates::positive;
+use crate::commands::curves::positive;
 use crate::diag::{Error, Result, quoted_listing};
 use crate::doc::{Axis, Cell, Chart, Colour, Dash, Document, Layer, Panel, Table, format};
 use crate::eval::{Call, Command, Param};

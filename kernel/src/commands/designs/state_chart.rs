@@ -5,78 +5,36 @@ use atrisk_core::curve::{Interval, IntervalScale};
 
 use super::state_curves::{INITIAL_STATE, StateFit, StateGroup};
 use super::state_readings::limits;
-use super::state_summary::EXPECTED;
-use crate::commands::charts;
-use crate::commands::curves::plot::relabel;
-use crate::commands::rates::positive;
+use crate::commands::curves::BYTES_PER_POINT;
+use crate::commands::curves::chart::{MOST_BANDS, MOST_CURVES};
 use crate::diag::Result;
-use crate::doc::{AtRiskRow, Axis, Chart, Colour, Direction, Layer, Panel, format};
-use crate::eval::{Call, Command, Param};
-use crate::value::{Text, Value};
+use crate::doc::{AtRiskRow, Axis, Chart, Colour, Layer, Panel, format};
+use crate::value::{Text, ensure_room};
 
-/// Beyond these numbers of curves or groups, each part would hide more than it shows.
-const MOST_BANDS: usize = 4;
-const MOST_GROUPS: usize = 8;
+/// Beyond these numbers of groups or states, each part would hide more than it shows.
+pub(super) const MOST_GROUPS: usize = 8;
 const MOST_PANELS: usize = 4;
 
-const CURVE_PARAMS: &[Param] = &[
-    Param::required("x", "Curves from `survfit` with a factor event."),
-    Param::optional(
-        "conf.int",
-        "Whether to draw confidence bands, or their level; by default, for up to four curves.",
-    ),
-    Param::default(
-        "mark.time",
-        "FALSE",
-        "Whether to mark the times of censoring.",
-    ),
-    Param::default(
-        "xscale",
-        "1",
-        "The unit in which the time axis is labelled, such as 12 for months shown as years.",
-    ),
-    Param::optional("xmax", "The last time to draw."),
-    Param::optional_choice(
-        "fun",
-        &["event", "cumhaz"],
-        "The probability of each state, or the cumulative hazard of each transition.",
-    ),
-    Param::default(
-        "noplot",
-        "\"(s0)\"",
-        "The states to leave out; `\"\"` draws them all.",
-    ),
-];
-
-pub const COMMANDS: &[Command] = &[
-    Command::new("plot", plot)
-        .on(&["survfitms"])
-        .params(CURVE_PARAMS)
-        .params(&[Param::default("stacked", "FALSE", "Whether to stack the states, which add up to 1, in a panel for each group.").added()])
-        .params(charts::PLOT_PARAMS)
-        .summary("Draws the probability of each state against time.")
-        .details("With groups, each state has a panel. Giving `col`, `lty` or `lwd` puts all the curves in one, as in R; the styles then run over the groups of the first state, then those of the next.")
-        .example("fit <- survfit(Surv(time, factor(status, 0:2, c(\"alive\", \"transplant\", \"death\"))) ~ sex, data = pbc)\nplot(fit, stacked = TRUE)"),
-    Command::new("lines", lines)
-        .on(&["survfitms"])
-        .params(CURVE_PARAMS)
-        .params(charts::LINES_PARAMS)
-        .summary("Adds the curves of each state to a chart.")
-        .example("plot(survfit(Surv(time, status == 2) ~ 1, data = pbc), fun = \"event\")\nlines(survfit(Surv(time, factor(status)) ~ 1, data = pbc)[\"2\"])"),
-];
-
-struct Drawing<'a> {
+pub(super) struct Drawing<'a> {
     fit: &'a StateFit,
     states: Vec<usize>,
-    bands: bool,
-    interval: Interval,
-    censor_ticks: bool,
-    hazards: bool,
-    last_time: f64,
+    /// For each group, the rows at risk in any state at each of its times.
+    at_risk: Vec<Vec<f64>>,
+    pub bands: bool,
+    pub interval: Interval,
+    pub censor_ticks: bool,
+    pub hazards: bool,
+    pub last_time: f64,
 }
 
 impl<'a> Drawing<'a> {
-    fn new(fit: &'a StateFit, left_out: &[Text]) -> Self {
+    pub fn new(fit: &'a StateFit, left_out: &[Text]) -> Self {
+        let totals = |group: &StateGroup| {
+            let (lines, columns) = (0..group.curves.time.len(), &group.curves.at_risk);
+            lines
+                .map(|line| columns.iter().map(|column| column[line]).sum())
+                .collect()
+        };
         let mut states = fit.chosen.clone();
         states.retain(|&state| !left_out.contains(&fit.states[state]));
         if states.is_empty() {
@@ -85,6 +43,7 @@ impl<'a> Drawing<'a> {
         Self {
             bands: states.len() * fit.groups.len() <= MOST_BANDS,
             interval: fit.interval,
+            at_risk: fit.groups.iter().map(totals).collect(),
             fit,
             states,
             censor_ticks: false,
@@ -93,21 +52,19 @@ impl<'a> Drawing<'a> {
         }
     }
 
-    fn from_call(call: &mut Call, fit: &'a StateFit) -> Result<Self> {
-        let usual = Self::new(fit, &call.get::<Vec<Text>>("noplot")?);
-        let interval = match call.optional::<f64>("conf.int")? {
-            None | Some(0.0 | 1.0) => fit.interval,
-            Some(level) => Interval::new(fit.interval.scale(), level)
-                .map_err(|error| call.error("conf.int", error.to_string()))?,
+    /// How many curves it has.
+    pub fn count(&self) -> usize {
+        let moves = |group: &StateGroup| group.curves.transitions.len();
+        let each = match self.hazards {
+            true => self.fit.groups.first().map_or(0, moves),
+            false => self.states.len(),
         };
-        Ok(Self {
-            interval,
-            bands: call.optional("conf.int")?.unwrap_or(usual.bands),
-            censor_ticks: call.get("mark.time")?,
-            hazards: call.optional_choice("fun")? == Some("cumhaz"),
-            last_time: call.optional("xmax")?.unwrap_or(f64::INFINITY),
-            ..usual
-        })
+        each * self.fit.groups.len()
+    }
+
+    pub fn ensure_room(&self) -> Result<()> {
+        let lines_each = self.fit.line_count() as f64 / self.fit.groups.len() as f64;
+        ensure_room(lines_each * self.count() as f64, BYTES_PER_POINT)
     }
 
     /// A column from the origin to the last time drawn, which repeats the line before it.
@@ -126,7 +83,8 @@ impl<'a> Drawing<'a> {
         times.map(|time| time.min(self.last_time)).collect()
     }
 
-    fn state_layers(&self, group: &StateGroup, state: usize) -> Vec<Layer> {
+    fn state_layers(&self, index: usize, state: usize) -> Vec<Layer> {
+        let group = &self.fit.groups[index];
         let (curves, interval) = (&*group.curves, self.interval);
         let time = self.times(curves);
         let height = self.trace(curves, curves.initial[state], &curves.probability[state]);
@@ -153,8 +111,11 @@ impl<'a> Drawing<'a> {
                 upper,
             );
         }
-        let at_risk = time.iter().map(|time| total_at_risk(curves, *time));
-        layers.push(steps.hover("At risk", at_risk.collect()));
+        let at_origin = total_at_risk(curves, self.fit.origin);
+        let at_risk = [at_origin]
+            .into_iter()
+            .chain(self.at_risk[index].iter().copied());
+        layers.push(steps.hover("At risk", at_risk.take(time.len()).collect()));
         if self.censor_ticks {
             let censored = (0..curves.lines_through(self.last_time))
                 .filter(|&line| curves.censored[line] > 0.0);
@@ -167,14 +128,12 @@ impl<'a> Drawing<'a> {
         layers.into_iter().map(|layer| layer.group(&name)).collect()
     }
 
-    fn layers(&self) -> Vec<Layer> {
+    pub fn layers(&self) -> Vec<Layer> {
         let (fit, mut layers) = (self.fit, Vec::new());
         if !self.hazards {
             for &state in &self.states {
                 layers.extend(
-                    fit.groups
-                        .iter()
-                        .flat_map(|group| self.state_layers(group, state)),
+                    (0..fit.groups.len()).flat_map(|group| self.state_layers(group, state)),
                 );
             }
             return layers;
@@ -197,34 +156,33 @@ impl<'a> Drawing<'a> {
         layers
     }
 
-    fn frame(&self, y: Axis, groups: &[StateGroup]) -> Panel {
+    fn frame(&self, y: Axis, with_counts: bool) -> Panel {
         let label = &self.fit.time_label;
         let (start, end) = (self.fit.origin, self.fit.last_time().min(self.last_time));
         let panel = Panel::new(Axis::linear(label).range(start, end), y);
-        let row = |group: &StateGroup| {
+        let row = |(group, totals): (&StateGroup, &Vec<f64>)| {
             let curves = &group.curves;
-            let mut times = [curves.time.clone(), curves.entry_times.concat()].concat();
-            times.sort_by(f64::total_cmp);
-            times.dedup();
-            let first_entry = curves
-                .entry_times
-                .iter()
-                .flatten()
-                .copied()
-                .reduce(f64::min);
-            AtRiskRow {
-                group: group.title(),
-                start: first_entry.unwrap_or(start),
-                counts: times
+            let (mut times, mut counts) = (curves.time.clone(), totals.clone());
+            if curves.first_entry().is_some() {
+                times.extend(curves.entry_times.iter().flatten());
+                times.sort_by(f64::total_cmp);
+                times.dedup();
+                counts = times
                     .iter()
                     .map(|&time| total_at_risk(curves, time))
-                    .collect(),
+                    .collect();
+            }
+            AtRiskRow {
+                group: group.title(),
+                start: curves.first_entry().unwrap_or(start),
                 times,
+                counts,
             }
         };
-        match groups.len() {
-            1..=MOST_GROUPS => panel.at_risk(groups.iter().map(row).collect()),
-            _ => panel,
+        let groups = &self.fit.groups;
+        match with_counts && groups.len() <= MOST_GROUPS {
+            true => panel.at_risk(groups.iter().zip(&self.at_risk).map(row).collect()),
+            false => panel,
         }
     }
 
@@ -245,17 +203,14 @@ impl<'a> Drawing<'a> {
         )
     }
 
-    fn plain(&self) -> Chart {
-        let mut panel = self.frame(
-            Axis::linear(self.quantity()).starting_at(0.0),
-            &self.fit.groups,
-        );
+    pub fn plain(&self) -> Chart {
+        let mut panel = self.frame(Axis::linear(self.quantity()).starting_at(0.0), true);
         panel.layers = self.layers();
         Chart::new(panel).describe(self.description())
     }
 
     /// With groups, a panel for each of a few states lets every group keep its own colour.
-    fn by_state(&self) -> Option<Chart> {
+    pub fn by_state(&self) -> Option<Chart> {
         let (fit, count) = (self.fit, self.states.len());
         if self.hazards || fit.groups.len() < 2 || !(1..=MOST_PANELS).contains(&count) {
             return None;
@@ -268,11 +223,10 @@ impl<'a> Drawing<'a> {
         let highest = columns.flatten().copied().fold(0.05, f64::max);
         let panel = |&state: &usize| {
             let y = Axis::linear("Probability in state").range(0.0, (1.15 * highest).min(1.0));
-            let counted = if count == 1 { &fit.groups[..] } else { &[] };
-            let mut panel = self.frame(y, counted).title(&*fit.states[state]);
-            for group in &fit.groups {
+            let mut panel = self.frame(y, count == 1).title(&*fit.states[state]);
+            for (index, group) in fit.groups.iter().enumerate() {
                 let title = group.title().unwrap_or_default();
-                let layers = self.state_layers(group, state).into_iter();
+                let layers = self.state_layers(index, state).into_iter();
                 panel.layers.extend(layers.map(|layer| layer.group(&title)));
             }
             panel
@@ -282,11 +236,11 @@ impl<'a> Drawing<'a> {
     }
 
     /// The first state goes on top, so that the events rise from the axis.
-    fn stacked(&self) -> Chart {
+    pub fn stacked(&self) -> Chart {
         let fit = self.fit;
         let panel = |group: &StateGroup| {
             let (curves, time) = (&*group.curves, self.times(&group.curves));
-            let mut panel = self.frame(Axis::linear("Probability in state").range(0.0, 1.0), &[]);
+            let mut panel = self.frame(Axis::linear("Probability in state").range(0.0, 1.0), false);
             panel.title = group.title();
             let mut floor = vec![0.0; time.len()];
             let (first, later): (Vec<usize>, Vec<usize>) =
@@ -333,49 +287,7 @@ fn total_at_risk(curves: &StateCurves, time: f64) -> f64 {
 /// The chart that follows a fit's table, unless there are too many curves to tell apart.
 pub(super) fn natural(fit: &StateFit) -> Option<Chart> {
     let drawing = Drawing::new(fit, &[INITIAL_STATE.into()]);
-    (fit.groups.len() <= MOST_GROUPS).then(|| drawing.by_state().unwrap_or_else(|| drawing.plain()))
-}
-
-fn plot(call: &mut Call) -> Result<Value> {
-    let fit = call.object::<StateFit>("x", EXPECTED)?;
-    let drawing = Drawing::from_call(call, &fit)?;
-    if !call.get::<bool>("stacked")? {
-        let is_styled_by_curve = ["col", "lty", "lwd", "add"]
-            .iter()
-            .any(|name| call.has(name));
-        let by_state = drawing.by_state().filter(|_| !is_styled_by_curve);
-        return draw(call, by_state.unwrap_or_else(|| drawing.plain()));
-    }
-    if drawing.hazards || fit.groups.len() > MOST_GROUPS {
-        let message =
-            format!("only the probabilities of up to {MOST_GROUPS} groups can be stacked");
-        return Err(call
-            .error("stacked", message)
-            .hint("fit[1:4, ] picks some groups"));
-    }
-    for name in ["conf.int", "mark.time", "noplot"]
-        .into_iter()
-        .filter(|name| call.has(name))
-        .collect::<Vec<_>>()
-    {
-        call.note(format!("`{name}` is skipped in a stacked chart"));
-    }
-    draw(call, drawing.stacked())
-}
-
-fn draw(call: &mut Call, mut chart: Chart) -> Result<Value> {
-    let unit = positive(call, "xscale")?;
-    for panel in &mut chart.panels {
-        relabel(call, panel, Direction::Horizontal, unit)?;
-    }
-    charts::plot(call, chart)
-}
-
-fn lines(call: &mut Call) -> Result<Value> {
-    let fit = call.object::<StateFit>("x", EXPECTED)?;
-    let mut drawing = Drawing::from_call(call, &fit)?;
-    // Times stay in the fit's unit, whatever the axis shows.
-    call.ignore("xscale");
-    drawing.bands &= call.has("conf.int");
-    charts::lines(call, drawing.layers())
+    let is_legible = fit.groups.len() <= MOST_GROUPS && drawing.count() <= MOST_CURVES;
+    (is_legible && drawing.ensure_room().is_ok())
+        .then(|| drawing.by_state().unwrap_or_else(|| drawing.plain()))
 }

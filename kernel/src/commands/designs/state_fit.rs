@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use atrisk_core::competing::{
-    CompetingError, Histories, StateCurves, StateOptions, aalen_johansen,
+    CompetingError, Histories, MAX_STATES, StateCurves, StateOptions, aalen_johansen,
 };
 use atrisk_core::follow_up::{self, FollowUp, Tolerance};
 use rustc_hash::FxHashSet;
@@ -17,6 +17,12 @@ use crate::doc::format;
 use crate::eval::Call;
 use crate::model::ModelFrame;
 use crate::value::{Groups, Names, Value, Vector, ensure_room, names};
+
+/// The copies, sorts and risk sets of one row.
+const BYTES_PER_ROW: usize = 160;
+/// A column of estimates or of the variances' maps, at one time, and for a group with one time.
+const BYTES_PER_TIME: usize = 40;
+const BYTES_PER_GROUP: usize = 280;
 
 /// The subject or cluster of each row.
 pub(super) struct Subjects(Groups);
@@ -50,8 +56,13 @@ impl Passages {
             .as_ref()
             .and_then(|declared| declared.levels().cloned());
         let starts = starts.unwrap_or_else(|| names([INITIAL_STATE]));
-        let only_starts = starts.iter().filter(|state| !events.contains(state));
+        let is_event: FxHashSet<_> = events.iter().collect();
+        let only_starts = starts.iter().filter(|state| !is_event.contains(state));
         let states = names(only_starts.chain(events.iter()).cloned());
+        if states.len() > MAX_STATES {
+            let error = CompetingError::TooManyStates { limit: MAX_STATES };
+            return Err(competing_error(error, response));
+        }
         let first_event = (states.len() - events.len()) as u32;
         let statuses = response.surv.status.iter();
         let to: Vec<u32> = statuses
@@ -84,7 +95,9 @@ pub fn state_fit(call: &mut Call, request: &Request) -> Result<Value> {
         ..
     } = request;
     let all = response.follow_up()?;
+    ensure_room(all.len() as f64, BYTES_PER_ROW)?;
     let passages = Passages::new(frame, response)?;
+    call.interp.check_interrupt()?;
     if all.entry().is_some() && frame.extra("id").is_none() {
         let note = Notice::note("each row is taken as a separate subject");
         call.notify(note.hint("if a subject has several rows, give `id`"));
@@ -167,17 +180,20 @@ fn estimate(
     let (from, to) = (pick(&passages.from), pick(&passages.to));
     let state_count = passages.states.len();
     let sources = from.iter().collect::<FxHashSet<_>>().len();
-    ensure_room(kept.len() as f64 * state_count as f64, 64 + 32 * sources)?;
+    let (columns, group_count) = (
+        state_count * (1 + sources),
+        grouping.map_or(1, Grouping::count),
+    );
+    let bytes = kept.len() as f64 * (BYTES_PER_ROW + columns * BYTES_PER_TIME) as f64
+        + group_count as f64 * (columns * BYTES_PER_GROUP) as f64;
+    ensure_room(bytes, 1)?;
     let group_codes =
         grouping.map_or_else(|| vec![0; kept.len()], |grouping| pick(&grouping.codes));
     let clusters = request.cluster()?.or(request.frame.extra("id"));
     let clusters = clusters.map(|column| Subjects::of(&column.take(kept)));
     let mut options = StateOptions::default();
     options.from = Some(&from);
-    options.groups = Some(core_groups(
-        &group_codes,
-        grouping.map_or(1, Grouping::count),
-    )?);
+    options.groups = Some(core_groups(&group_codes, group_count)?);
     options.clusters = clusters.as_ref().map(Subjects::groups).transpose()?;
     if call.optional("robust")? == Some(false) {
         return Err(call.error(
@@ -219,6 +235,7 @@ fn estimate(
 fn warn_of_gap(call: &mut Call, groups: &[StateGroup]) {
     let gap = |group: &StateGroup| {
         let curves = &group.curves;
+        curves.first_entry()?;
         let sum = |columns: &[Vec<f64>], line: usize| {
             columns.iter().map(|column| column[line]).sum::<f64>()
         };

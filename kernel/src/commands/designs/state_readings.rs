@@ -6,7 +6,9 @@ use atrisk_core::competing::StateCurves;
 use atrisk_core::curve::{Interval, IntervalScale, Limits};
 
 use super::state_curves::StateFit;
-use crate::value::{NA, Vector, names};
+use crate::diag::Result;
+use crate::eval::Call;
+use crate::value::{NA, Vector, ensure_room, names};
 
 /// The rows of a summary, by group and then by time.
 #[derive(Debug)]
@@ -65,8 +67,9 @@ pub(super) fn limits(interval: Interval, probability: f64, std_error: f64) -> Li
 
 impl Readings {
     /// At every event time, and at the times of censoring too if `censored`.
-    pub fn at_own_times(fit: &StateFit, censored: bool) -> Self {
-        let mut readings = Vec::new();
+    pub fn at_own_times(fit: &StateFit, censored: bool) -> Result<Self> {
+        ensure_room(fit.line_count() as f64, size_of::<Reading>())?;
+        let mut readings = Vec::with_capacity(fit.line_count());
         for (group, member) in fit.groups.iter().enumerate() {
             let (curves, mut start) = (&member.curves, 0);
             for (line, &time) in curves.time.iter().enumerate() {
@@ -81,15 +84,20 @@ impl Readings {
                 }
             }
         }
-        Self(readings)
+        Ok(Self(readings))
     }
 
     /// At `times`, which are in order. With `extend`, the last values carry on for ever.
-    pub fn at(fit: &StateFit, times: &[f64], extend: bool) -> Self {
+    pub fn at(call: &Call, fit: &StateFit, times: &[f64], extend: bool) -> Result<Self> {
+        ensure_room(
+            times.len() as f64 * fit.groups.len() as f64,
+            2 * size_of::<Reading>(),
+        )?;
         let mut readings = Vec::new();
         for (group, member) in fit.groups.iter().enumerate() {
             let mut start = 0;
             for &time in times {
+                call.interp.check_interrupt()?;
                 let end = member.curves.lines_through(time);
                 let known = extend || member.curves.is_known_at(time);
                 readings.push(Reading {
@@ -101,7 +109,7 @@ impl Readings {
                 start = end;
             }
         }
-        Self(readings)
+        Ok(Self(readings))
     }
 
     pub fn field_names(interval: Interval) -> Vec<&'static str> {
@@ -115,7 +123,15 @@ impl Readings {
     }
 
     /// One of [`Readings::field_names`]. A matrix has a column for each state or transition.
-    pub fn field(&self, fit: &StateFit, name: &str) -> Vector {
+    pub fn field(&self, fit: &StateFit, name: &str) -> Result<Vector> {
+        let moves = fit
+            .groups
+            .first()
+            .map_or(&[][..], |group| &group.curves.transitions);
+        ensure_room(
+            self.0.len() as f64 * moves.len().max(fit.chosen.len()) as f64,
+            2 * size_of::<f64>(),
+        )?;
         let rows = || {
             self.0
                 .iter()
@@ -131,7 +147,7 @@ impl Readings {
         let by_state = |value: &dyn Fn(&Reading, &StateCurves, usize) -> f64| {
             matrix(&fit.chosen, value).with_labels(1, fit.state_names())
         };
-        match name {
+        Ok(match name {
             "time" => self.0.iter().map(|reading| reading.time).collect(),
             "n.censor" => rows()
                 .map(|(reading, curves)| reading.total(&curves.censored))
@@ -147,10 +163,6 @@ impl Readings {
                 reading.limits(curves, state, fit.interval).upper
             }),
             _ => {
-                let moves = fit
-                    .groups
-                    .first()
-                    .map_or(&[][..], |group| &group.curves.transitions);
                 let labels = moves
                     .iter()
                     .map(|step| format!("{}.{}", step.from + 1, step.to + 1));
@@ -160,6 +172,6 @@ impl Readings {
                 })
                 .with_labels(1, names(labels))
             }
-        }
+        })
     }
 }

@@ -13,6 +13,8 @@ use crate::value::{Frame, Numbers, Object, Value, ensure_room};
 
 const CHART_POINTS: u32 = 801;
 const ROWS_EACH: usize = 20;
+/// A rectangle under the curve, and a row of the result.
+const BYTES_PER_LINE: usize = 160;
 
 pub const COMMANDS: &[Command] = &[Command::new("mrl", mrl)
     .params(&[
@@ -21,7 +23,7 @@ pub const COMMANDS: &[Command] = &[Command::new("mrl", mrl)
     ])
     .summary("Estimates the mean time left to live for those who have survived until given times.")
     .details(
-        "When the last time is censored, the area stops there, so the true mean is larger. The result acts as a data \
+        "When the curve does not reach 0, the area stops at the last time, so the true mean is larger. The result acts as a data \
          frame with `time`, `surv`, `mrl` and `strata`.",
     )
     .formula(r"\operatorname{mrl}(t) = \frac{1}{\hat S(t)} \int_t^\infty \hat S(u)\,du", "mrl(t) = (the area under S beyond t) / S(t)")
@@ -93,15 +95,19 @@ fn mrl(call: &mut Call) -> Result<Value> {
             .filter(|&time| time > curve.origin);
         std::iter::once(curve.origin).chain(later).collect()
     };
+    curves.ensure_room_per_line(BYTES_PER_LINE)?;
     let residuals = |member: &Member| {
-        Residuals::at(
-            member,
-            times
-                .as_ref()
-                .map_or_else(|| own_times(member), |times| times.to_vec()),
-        )
+        call.interp.check_interrupt()?;
+        let times = times
+            .as_ref()
+            .map_or_else(|| own_times(member), |times| times.to_vec());
+        Ok(Residuals::at(member, times))
     };
-    let residuals = curves.members.iter().map(residuals).collect();
+    let residuals = curves
+        .members
+        .iter()
+        .map(residuals)
+        .collect::<Result<_>>()?;
 
     let cut_short = curves
         .members
@@ -111,9 +117,17 @@ fn mrl(call: &mut Call) -> Result<Value> {
         Some(label) => format!("{} for {label}", exact(member.curve.last_time())),
         None => exact(member.curve.last_time()),
     };
-    let ends: Vec<String> = cut_short.map(end).collect();
+    let ends: Vec<String> = cut_short.clone().map(end).collect();
+    let ends_censored = |member: &Member| member.curve.censored.last() > Some(&0.0);
+    let cause = match cut_short.clone().all(ends_censored) {
+        true => "the last time is censored",
+        false => "survival does not reach 0",
+    };
     if !ends.is_empty() {
-        call.note(format!("the last time is censored, so the area stops at {}, and the true mean residual life is larger", listing(ends)));
+        call.note(format!(
+            "{cause}, so the area stops at {}, and the true mean residual life is larger",
+            listing(ends)
+        ));
     }
     Ok(Value::object(ResidualLife {
         curves,

@@ -7,7 +7,7 @@ use atrisk_core::hazard::{HazardError, SmoothedHazard, default_bandwidth, readab
 use super::grid;
 use crate::commands::charts;
 use crate::commands::curves::chart::{MOST_BANDS, MOST_CURVES, bands_behind};
-use crate::commands::curves::{Curves, Member, Source, numbers_or_na};
+use crate::commands::curves::{Curves, Member, Source, check_drawable, numbers_or_na};
 use crate::diag::{Notice, Result, listing};
 use crate::doc::format::{exact, number};
 use crate::doc::{Axis, Cell, Chart, Document, Layer, Panel, Row, Table, Text};
@@ -84,17 +84,19 @@ pub fn smoothed_chart(call: &mut Call, curves: &Curves, with_bands: bool) -> Res
     Ok(Hazards::estimate(call, Rc::new(curves.clone()), None)?.drawing(with_bands, window))
 }
 
+fn drawable(call: &mut Call) -> Result<Rc<Hazards>> {
+    let hazards = call.object::<Hazards>("x", "a smoothed hazard")?;
+    check_drawable(hazards.drawn.len(), "pick some, as in hazard(fit[1:10])")?;
+    Ok(hazards)
+}
+
 fn plot(call: &mut Call) -> Result<Value> {
-    let chart = call
-        .object::<Hazards>("x", "a smoothed hazard")?
-        .drawing(call.get("conf.int")?, charts::limits(call, "xlim")?);
+    let chart = drawable(call)?.drawing(call.get("conf.int")?, charts::limits(call, "xlim")?);
     charts::plot(call, chart)
 }
 
 fn lines(call: &mut Call) -> Result<Value> {
-    let layers = call
-        .object::<Hazards>("x", "a smoothed hazard")?
-        .layers(call.get("conf.int")?);
+    let layers = drawable(call)?.layers(call.get("conf.int")?);
     charts::lines(call, layers)
 }
 

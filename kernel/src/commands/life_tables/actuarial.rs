@@ -12,7 +12,7 @@ use crate::doc::{Cell, Chart, Document, NumberFormat, Row, Table, Text};
 use crate::value::{Frame, Object, Value, Vector, names};
 
 const ROWS_EACH: usize = 40;
-const GROUPS_SHOWN: usize = 20;
+pub const GROUPS_SHOWN: usize = 20;
 
 /// A column of the data frame: its name, and where it comes from.
 type Field = (&'static str, fn(&ActuarialLine) -> f64);
@@ -72,7 +72,7 @@ impl LifeTable {
         format!("{} CI", percent(self.options.interval.level()))
     }
 
-    fn lines(&self) -> impl Iterator<Item = &ActuarialLine> {
+    pub fn lines(&self) -> impl Iterator<Item = &ActuarialLine> {
         self.cohorts.iter().flat_map(|cohort| &cohort.lines)
     }
 
@@ -231,8 +231,7 @@ impl Object for LifeTable {
     }
 
     fn chart(&self) -> Result<Option<Chart>> {
-        Ok((self.cohorts.len() <= GROUPS_SHOWN)
-            .then(|| chart::of(self, &["survival", "hazard"], true)))
+        Ok(chart::natural(self))
     }
 
     fn notices(&self) -> &[Notice] {

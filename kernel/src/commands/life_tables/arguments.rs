@@ -13,7 +13,7 @@ use crate::value::{Frame, FromValue, Numbers, Value, ensure_room};
 
 const MOST_INTERVALS: f64 = 100_000.0;
 /// The counts, the line of the table and its row of the data frame.
-const BYTES_PER_INTERVAL: usize = 320;
+pub const BYTES_PER_INTERVAL: usize = 320;
 
 pub const COMMANDS: &[Command] = &[Command::new("lifetable", lifetable)
     .params(&[
@@ -77,11 +77,14 @@ fn lifetable(call: &mut Call) -> Result<Value> {
         .grouping
         .into_iter()
         .flat_map(|grouping| grouping.labels);
-    let cohort = |counts: &Counts| Cohort {
-        stratum: strata.next(),
-        lines: actuarial(counts, &options),
-    };
-    let mut cohorts: Vec<Cohort> = tallies.counts.iter().map(cohort).collect();
+    let mut cohorts = Vec::new();
+    for counts in &tallies.counts {
+        call.interp.check_interrupt()?;
+        cohorts.push(Cohort {
+            stratum: strata.next(),
+            lines: actuarial(counts, &options),
+        });
+    }
     if call.has("width") && !call.has("events") {
         for cohort in &mut cohorts {
             cohort

@@ -1,17 +1,22 @@
 //! Charts of a life table's survival, hazard and density, with error bars.
 
+use std::rc::Rc;
+
 use atrisk_core::curve::Limits;
 use atrisk_core::life_table::ActuarialLine;
 
-use super::actuarial::{Cohort, LifeTable, interval_text};
+use super::actuarial::{Cohort, GROUPS_SHOWN, LifeTable, interval_text};
 use crate::commands::charts;
+use crate::commands::curves::check_drawable;
 use crate::diag::Result;
+use crate::doc::format::count;
 use crate::doc::{Axis, Chart, Direction, Layer, Panel};
 use crate::eval::{Call, Command, Param};
 use crate::value::Value;
 
 /// The error bars of neighbouring groups stand this share of an interval apart.
 const DODGE: f64 = 0.07;
+const MOST_INTERVALS: usize = 20_000;
 
 const TABLE: Param = Param::required("x", "A table from `lifetable`.");
 const QUANTITIES: &[&str] = &["survival", "hazard", "density"];
@@ -49,8 +54,23 @@ pub const COMMANDS: &[Command] = &[
         ),
 ];
 
-fn plot(call: &mut Call) -> Result<Value> {
+fn drawable(call: &mut Call) -> Result<Rc<LifeTable>> {
     let table = call.object::<LifeTable>("x", "a life table")?;
+    check_drawable(
+        table.cohorts.len(),
+        "make the table for fewer groups with `subset`",
+    )?;
+    let intervals = table.lines().count();
+    if intervals <= MOST_INTERVALS {
+        return Ok(table);
+    }
+    let (found, most) = (count(intervals as f64), count(MOST_INTERVALS as f64));
+    let message = format!("there are {found} intervals, and a chart holds at most {most}");
+    Err(call.error("x", message).hint("make the intervals wider"))
+}
+
+fn plot(call: &mut Call) -> Result<Value> {
+    let table = drawable(call)?;
     let quantities = call
         .optional_choice("fun")?
         .map_or(vec!["survival", "hazard"], |one| vec![one]);
@@ -59,13 +79,19 @@ fn plot(call: &mut Call) -> Result<Value> {
 }
 
 fn lines(call: &mut Call) -> Result<Value> {
-    let table = call.object::<LifeTable>("x", "a life table")?;
+    let table = drawable(call)?;
     let panel = panel(&table, call.choice("fun")?, call.get("conf.int")?);
     charts::lines(call, panel.layers)
 }
 
+/// The chart that follows the table, unless it would be too crowded to read.
+pub fn natural(table: &LifeTable) -> Option<Chart> {
+    (table.cohorts.len() <= GROUPS_SHOWN && table.lines().count() <= MOST_INTERVALS)
+        .then(|| of(table, &["survival", "hazard"], true))
+}
+
 /// A panel for each of `quantities`.
-pub fn of(table: &LifeTable, quantities: &[&str], with_bars: bool) -> Chart {
+fn of(table: &LifeTable, quantities: &[&str], with_bars: bool) -> Chart {
     let panels = quantities
         .iter()
         .map(|quantity| panel(table, quantity, with_bars))

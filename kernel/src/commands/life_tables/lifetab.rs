@@ -3,13 +3,13 @@
 use atrisk_core::life_table::{ActuarialLine, ActuarialOptions, Counts, actuarial};
 
 use super::actuarial::{Cohort, LifeTable};
-use super::arguments::explain;
+use super::arguments::{BYTES_PER_INTERVAL, explain};
 use super::chart;
 use crate::diag::Result;
 use crate::doc::format::exact;
 use crate::doc::{Cell, Chart, Column, Document, Row, Table};
 use crate::eval::{Call, Command, Param};
-use crate::value::{Frame, NA, Numbers, Object, RowNames, Value, names};
+use crate::value::{Frame, NA, Numbers, Object, RowNames, Value, ensure_room, names};
 
 const ROWS_SHOWN: usize = 60;
 const COLUMNS: [&str; 10] = [
@@ -40,14 +40,20 @@ pub const COMMANDS: &[Command] = &[Command::new("lifetab", lifetab)
     )
     .example("lifetab(tis = 0:5, ninit = 146, nlost = c(3, 10, 10, 3, 3), nevent = c(27, 18, 21, 9, 1))")];
 
-/// A table with one cohort.
 #[derive(Debug)]
-struct Lifetab(LifeTable);
+struct Lifetab {
+    /// It has one cohort.
+    table: LifeTable,
+    /// How an open end was written: "Inf" or "NA".
+    open_end: &'static str,
+}
 
 fn lifetab(call: &mut Call) -> Result<Value> {
     let mut breaks = call.get::<Numbers>("tis")?.to_vec();
+    ensure_room(breaks.len() as f64, BYTES_PER_INTERVAL)?;
+    let mut open_end = "Inf";
     if let Some(last) = breaks.last_mut().filter(|last| last.is_nan()) {
-        *last = f64::INFINITY;
+        (*last, open_end) = (f64::INFINITY, "NA");
     }
     let (events, censored): (Numbers, Numbers) = (call.get("nevent")?, call.get("nlost")?);
     let counts = Counts::new(&breaks, &events, &censored, call.get("ninit")?);
@@ -55,7 +61,7 @@ fn lifetab(call: &mut Call) -> Result<Value> {
         .map_err(|error| explain(call, error, &breaks, ["tis", "nevent", "nlost", "ninit"]))?;
     let options = ActuarialOptions::default();
     let lines = actuarial(&counts, &options);
-    Ok(Value::object(Lifetab(LifeTable {
+    let table = LifeTable {
         cohorts: vec![Cohort {
             stratum: None,
             lines,
@@ -64,12 +70,16 @@ fn lifetab(call: &mut Call) -> Result<Value> {
         time_label: "Time".to_owned(),
         footnotes: Vec::new(),
         notices: Vec::new(),
-    })))
+    };
+    Ok(Value::object(Lifetab { table, open_end }))
 }
 
 impl Lifetab {
     fn lines(&self) -> &[ActuarialLine] {
-        self.0.cohorts.first().map_or(&[], |cohort| &cohort.lines)
+        self.table
+            .cohorts
+            .first()
+            .map_or(&[], |cohort| &cohort.lines)
     }
 
     fn label(&self, index: usize) -> String {
@@ -80,7 +90,7 @@ impl Lifetab {
             if line.end.is_finite() {
                 exact(line.end)
             } else {
-                "NA".to_owned()
+                self.open_end.to_owned()
             }
         )
     }
@@ -123,7 +133,7 @@ impl Object for Lifetab {
     }
 
     fn describe(&self) -> String {
-        "a life table".to_owned()
+        "a table from lifetab()".to_owned()
     }
 
     fn plain(&self) -> Option<Value> {
@@ -186,6 +196,6 @@ impl Object for Lifetab {
     }
 
     fn chart(&self) -> Result<Option<Chart>> {
-        Ok(Some(chart::of(&self.0, &["survival", "hazard"], true)))
+        Ok(chart::natural(&self.table))
     }
 }

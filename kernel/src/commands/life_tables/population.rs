@@ -2,13 +2,13 @@
 
 use atrisk_core::life_table::{AgeLine, LifeTableError, Mortality, PopulationOptions, population};
 
-use super::arguments::disorder;
+use super::arguments::{BYTES_PER_INTERVAL, disorder};
 use crate::commands::curves::numbers_or_na;
 use crate::diag::{Error, Notice, Result, count_of};
 use crate::doc::format::{count, exact, number};
 use crate::doc::{Axis, Cell, Chart, Column, Document, Layer, NumberFormat, Panel, Row, Table};
 use crate::eval::{Call, Command, Param};
-use crate::value::{Frame, Numbers, Object, Value};
+use crate::value::{Frame, Numbers, Object, Value, ensure_room};
 
 const ROWS_SHOWN: usize = 130;
 
@@ -68,6 +68,7 @@ fn population_lifetable(call: &mut Call) -> Result<Value> {
             .transpose()
     };
     let ages = column("age")?.unwrap_or_else(|| Vec::new().into());
+    ensure_room(ages.len() as f64, BYTES_PER_INTERVAL)?;
     let (deaths, people, risks, rates) = (
         column("deaths")?,
         column("population")?,

@@ -3,7 +3,7 @@
 use atrisk_core::life_table::{ActuarialLine, Withdrawal};
 
 use super::actuarial::{Cohort, LifeTable, interval_text};
-use crate::commands::curves::MOST_WORKED_GROUPS;
+use crate::commands::curves::check_workable;
 use crate::commands::teaching::notation::{datum, figure, math, prose};
 use crate::commands::teaching::working::{ROWS, Rows, Working};
 use crate::diag::Result;
@@ -29,15 +29,11 @@ fn at_risk(withdrawal: Withdrawal, entering: &str, censored: &str) -> String {
 
 fn steps(call: &mut Call) -> Result<Value> {
     let table = call.object::<LifeTable>("x", "a life table")?;
-    if table.cohorts.len() > MOST_WORKED_GROUPS {
-        let message = format!(
-            "there are {} groups, too many to work through at once",
-            table.cohorts.len()
-        );
-        return Err(call
-            .error("x", message)
-            .hint("make the table for fewer with `subset`"));
-    }
+    check_workable(
+        call,
+        table.cohorts.len(),
+        "make the table for fewer with `subset`",
+    )?;
     let rows = Rows::from_call(
         call,
         table
@@ -76,10 +72,11 @@ fn steps(call: &mut Call) -> Result<Value> {
         if let Some(label) = cohort.label() {
             working.heading(label);
         }
+        let is_workable = |line: &ActuarialLine| line.at_risk > 0.0 && line.end.is_finite();
         for &index in rows
             .worked()
             .iter()
-            .filter(|&&index| cohort.lines[index].at_risk > 0.0)
+            .filter(|&&index| is_workable(&cohort.lines[index]))
         {
             one_interval(
                 &mut working,
@@ -142,16 +139,14 @@ fn one_interval(
             r"G = {so_far} + \frac{{{d}}}{{{n} \times {survivors}}} = {sum}, \qquad \text{{SE}} = {survival} \times \sqrt{{{sum}}} = {error}"
         ));
     }
-    if line.end.is_finite() {
-        let (width, hazard, density) = (
-            datum(line.end - line.start),
-            figure(line.hazard),
-            figure(line.density),
-        );
-        working.formula(format!(
+    let (width, hazard, density) = (
+        datum(line.end - line.start),
+        figure(line.hazard),
+        figure(line.density),
+    );
+    working.formula(format!(
             r"h = \frac{{{d}}}{{{width} \times ({n} - {d}/2)}} = {hazard}, \qquad f = \frac{{{previous} - {survival}}}{{{width}}} = {density}"
-        ));
-    }
+));
 }
 
 fn products(cohort: &Cohort, rows: &Rows) -> Table {
@@ -182,7 +177,12 @@ fn products(cohort: &Cohort, rows: &Rows) -> Table {
     rows.fill(&mut table, |index| {
         let line = &cohort.lines[index];
         let mut cells = vec![interval_text(line.start, line.end).into()];
-        cells.extend([line.entering, line.events, line.censored, line.at_risk].map(Cell::Count));
+        cells.extend([line.entering, line.events, line.censored].map(Cell::Count));
+        if line.end.is_infinite() {
+            cells.extend([Cell::Empty, Cell::missing("open interval")]);
+            return Row::new(cells);
+        }
+        cells.push(Cell::Count(line.at_risk));
         cells.extend(
             [line.failure, 1.0 - line.failure, line.survival]
                 .map(|value| defined(value, Cell::decimals(value, 4))),

@@ -67,22 +67,29 @@ impl Cohort {
         person_years(&exposure, &classifiers, progress)
     }
 
-    /// A cell's level on each dimension.
-    pub fn levels_of(&self, mut cell: usize) -> Vec<usize> {
-        let level = |dimension: &Dimension| {
+    /// A cell's level on one dimension.
+    pub fn level_on(&self, dimension: usize, cell: usize) -> usize {
+        let size = |dimension: &Dimension| dimension.labels.len();
+        let stride: usize = self.dimensions[..dimension].iter().map(size).product();
+        cell / stride % size(&self.dimensions[dimension])
+    }
+
+    /// The cell that comes at `place` when the first dimension varies slowest.
+    pub fn cell_at(&self, mut place: usize) -> usize {
+        self.dimensions.iter().rev().fold(0, |cell, dimension| {
             let size = dimension.labels.len();
-            let level = cell % size;
-            cell /= size;
-            level
-        };
-        self.dimensions.iter().map(level).collect()
+            let level = place % size;
+            place /= size;
+            cell * size + level
+        })
     }
 
     /// A cell's label on each dimension, without the padding that R gives to bands.
     pub fn labels_of(&self, cell: usize) -> Vec<String> {
-        let levels = self.dimensions.iter().zip(self.levels_of(cell));
-        levels
-            .map(|(dimension, level)| dimension.label(level))
+        self.dimensions
+            .iter()
+            .enumerate()
+            .map(|(index, dimension)| dimension.label(self.level_on(index, cell)))
             .collect()
     }
 }

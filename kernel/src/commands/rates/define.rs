@@ -4,11 +4,11 @@ use atrisk_core::follow_up::{FollowUp, FollowUpError, Groups as CoreGroups};
 
 use super::calendar::in_years;
 use super::lexis::{BREAKS, CLASSES};
-use crate::diag::{Error, Result, count_of, rows_phrase};
+use crate::diag::{Error, Notice, Result, count_of, rows_phrase};
 use crate::doc::format;
 use crate::eval::{Call, Command, Param};
 use crate::value::{
-    Class, Frame, Groups, Kind, List, Numbers, Text, Value, Vector, concatenate, names,
+    Class, Frame, Groups, Kind, List, Numbers, Text, Value, Vector, concatenate, ensure_room, names,
 };
 
 pub const COMMANDS: &[Command] = &[Command::new("Lexis", lexis)
@@ -38,6 +38,9 @@ pub const COMMANDS: &[Command] = &[Command::new("Lexis", lexis)
         "L <- Lexis(entry = list(year = entry, age = entry - born), exit = list(year = exit),\n           \
          exit.status = outcome == \"failure\", data = cohort4)\nL\nplot(L)",
     )];
+
+/// A row's duration, states and number, and the check for overlaps.
+const BYTES_PER_ROW: usize = 120;
 
 /// Times on each named scale.
 type Times = Vec<(Text, Numbers)>;
@@ -128,6 +131,7 @@ fn lexis(call: &mut Call) -> Result<Value> {
         let events = from.iter().zip(&to).filter(|(from, to)| from != to).count();
         let (rows, events) = (rows_phrase(&short), count_of(events, "event"));
         call.warn(format!("dropped {rows}, with no time at risk and {events}"));
+        ensure_room(kept.len() as f64 * table.width() as f64, 16)?;
         table = table.take_rows(&kept);
     }
     Ok(table
@@ -197,6 +201,10 @@ fn follow_up(
         .map(Frame::rows)
         .filter(|_| longest == 1)
         .unwrap_or(longest);
+    ensure_room(
+        rows as f64,
+        BYTES_PER_ROW + size_of::<f64>() * (entry.len() + exit.len()),
+    )?;
     for (name, times) in entry.iter_mut().chain(&mut exit) {
         *times = stretched(times, rows, name)?;
     }
@@ -251,6 +259,21 @@ fn follow_up(
     Ok((entry, duration.clone()))
 }
 
+/// A status coded 1/2, as `Surv` allows, would make an event of every censoring.
+fn warn_if_never_zero(call: &mut Call, exits: &[f64]) {
+    let known = || exits.iter().copied().filter(|status| !status.is_nan());
+    let highest = known().fold(f64::NAN, f64::max);
+    if known().all(|status| status != 0.0) && known().any(|status| status != highest) {
+        let warning =
+            "everyone starts in state 0 and nobody ends in it, so every row counts as an event";
+        let hint = format!(
+            "name the event, as in exit.status = status == {}, or give `entry.status`",
+            format::exact(highest)
+        );
+        call.notify(Notice::warning(warning).hint(hint));
+    }
+}
+
 /// The states at entry and at exit, of one type and with the same levels.
 fn states(
     call: &mut Call,
@@ -269,7 +292,10 @@ fn states(
             Vector::factor([0], levels)
         }
         Value::Null if exit.kind() == Kind::Logical => false.into(),
-        Value::Null => 0.0.into(),
+        Value::Null => {
+            warn_if_never_zero(call, &exit.numbers());
+            0.0.into()
+        }
         given => call.convert("entry.status", &given)?,
     };
     let (entry, exit) = (
@@ -344,6 +370,7 @@ fn check_overlap(
     let mut overlap = None;
     // A scale may restart at each episode, so rows overlap only if they do on every scale.
     for (_, start) in entry {
+        call.interp.check_interrupt()?;
         let known = |row: &usize| (start[*row] + duration[*row]).is_finite();
         let rows: Vec<usize> = kept.iter().copied().filter(known).collect();
         let exit: Vec<f64> = rows.iter().map(|&row| start[row] + duration[row]).collect();

@@ -2,12 +2,12 @@
 
 use super::define::{in_data, stretch, stretched, years};
 use super::lexis::TOLERANCE;
-use super::life_lines::{Brush, LifeLines, grid, rounded_out, steps_over};
+use super::life_lines::{BYTES_PER_LINE, Brush, DRAWING, LifeLines, grid, rounded_out, steps_over};
 use crate::commands::charts;
 use crate::diag::{Error, Result, rows_phrase};
 use crate::doc::{Axis, Chart, Layer, Panel, Segment, Style, format};
 use crate::eval::{Call, Command, Param};
-use crate::value::{Frame, Numbers, Text, Value, Vector};
+use crate::value::{Frame, Numbers, Text, Value, Vector, ensure_room};
 
 const ENTRY_DATE: Param = Param::optional(
     "entry.date",
@@ -105,6 +105,10 @@ fn quantities(call: &mut Call, data: Option<&Frame>) -> Result<Option<Vec<Number
     let Some(rows) = known.iter().flatten().map(|times| times.len()).max() else {
         return Ok(None);
     };
+    ensure_room(
+        rows as f64,
+        BYTES_PER_LINE + size_of::<[f64; QUANTITIES.len()]>(),
+    )?;
     for (times, name) in known.iter_mut().zip(QUANTITIES) {
         *times = times
             .as_ref()
@@ -197,7 +201,7 @@ fn life_lines(call: &mut Call) -> Result<Option<(LifeLines, Frame)>> {
     };
     let lines = LifeLines {
         segments: (0..rows).map(segment).collect(),
-        subjects: table.row_labels().to_vec(),
+        subjects: (1..=rows).collect(),
         x_name: "Calendar time".to_owned(),
         y_name: Some("Age".to_owned()),
         ending,
@@ -233,7 +237,10 @@ fn layers(call: &mut Call, lines: &LifeLines) -> Result<Vec<Layer>> {
         sizes: by_ending(charts::multiples(call, "cex.fail")?, lines),
         ..Brush::default()
     };
-    Ok([lines.lines(&life), lines.marks(&ends)].concat())
+    let watch = call.watch(DRAWING);
+    let mut layers = lines.lines(&life, &watch)?;
+    layers.extend(lines.marks(&ends, &watch)?);
+    Ok(layers)
 }
 
 /// The steps for age and for date in the argument `name`.

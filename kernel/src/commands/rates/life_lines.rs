@@ -1,13 +1,20 @@
 //! Life lines and the marks at their ends, for every kind of Lexis diagram.
 
+use atrisk_core::progress::{Cancelled, Progress};
+
 use crate::commands::charts::recycled;
 use crate::doc::{Colour, Dash, Direction, Layer, Mark, Segment, Style, Symbol};
-use crate::value::Text;
+use crate::value::Vector;
 
 /// Beyond this many, lines are drawn thin and faint so that their density shows.
 const CROWD: usize = 60;
 /// Lines that are styled in more ways than this share the last style.
 const MOST_STYLES: usize = 100;
+/// Only a sample of more rows than this is drawn, so words for each would be wasted.
+const MOST_DESCRIBED: usize = 20_000;
+/// A row's segment, its ending and their copies in layers.
+pub(super) const BYTES_PER_LINE: usize = 280;
+pub(super) const DRAWING: &str = "Drawing the life lines";
 const OUTCOME_SYMBOLS: [Symbol; 6] = [
     Symbol::Circle,
     Symbol::Triangle,
@@ -20,7 +27,7 @@ const OUTCOME_SYMBOLS: [Symbol; 6] = [
 pub(super) struct LifeLines {
     /// One for each row; a row with a missing time is not drawn.
     pub segments: Vec<Segment>,
-    pub subjects: Vec<Text>,
+    pub subjects: Vector,
     /// The names of the time scales. Without one for y, each subject has a level of its own.
     pub x_name: String,
     pub y_name: Option<String>,
@@ -41,16 +48,20 @@ pub(super) struct Brush {
 }
 
 /// Gathers the rows that look alike, in order of first appearance.
-fn alike<K: PartialEq>(rows: impl Iterator<Item = (usize, K)>) -> Vec<(K, Vec<usize>)> {
+fn alike<K: PartialEq>(
+    rows: impl Iterator<Item = (usize, K)>,
+    progress: &dyn Progress,
+) -> Result<Vec<(K, Vec<usize>)>, Cancelled> {
     let mut sets: Vec<(K, Vec<usize>)> = Vec::new();
     for (row, look) in rows {
+        progress.check()?;
         let known = sets.iter().position(|(other, _)| *other == look);
         match known.or((sets.len() == MOST_STYLES).then_some(MOST_STYLES - 1)) {
             Some(set) => sets[set].1.push(row),
             None => sets.push((look, vec![row])),
         }
     }
-    sets
+    Ok(sets)
 }
 
 impl LifeLines {
@@ -73,7 +84,7 @@ impl LifeLines {
             .count()
     }
 
-    pub fn lines(&self, brush: &Brush) -> Vec<Layer> {
+    pub fn lines(&self, brush: &Brush, progress: &dyn Progress) -> Result<Vec<Layer>, Cancelled> {
         let is_crowded = self.segments.len() > CROWD;
         let style = |row| Style {
             colour: recycled(&brush.colours, row).or(Some(Colour::Series(0))),
@@ -86,14 +97,12 @@ impl LifeLines {
             let segments = rows.iter().map(|&row| self.segments[row]).collect();
             self.with_hover(Layer::segments(segments).style(style), &rows)
         };
-        alike(self.drawn().map(|row| (row, style(row))))
-            .into_iter()
-            .map(layer)
-            .collect()
+        let sets = alike(self.drawn().map(|row| (row, style(row))), progress)?;
+        Ok(sets.into_iter().map(layer).collect())
     }
 
     /// Marks the events, with a legend. A brush with symbols marks every end as it says.
-    pub fn marks(&self, brush: &Brush) -> Vec<Layer> {
+    pub fn marks(&self, brush: &Brush, progress: &dyn Progress) -> Result<Vec<Layer>, Cancelled> {
         let size = if self.segments.len() > CROWD {
             0.8
         } else {
@@ -112,7 +121,7 @@ impl LifeLines {
             };
             Some((row, (outcome.filter(|_| has_legend), style)))
         };
-        let mut sets = alike(self.drawn().filter_map(look));
+        let mut sets = alike(self.drawn().filter_map(look), progress)?;
         sets.sort_by_key(|((outcome, _), _)| *outcome);
         let layers = sets.into_iter().map(|((outcome, style), rows)| {
             let (x, y) = (
@@ -123,7 +132,7 @@ impl LifeLines {
             layer.group = outcome.map(|outcome| self.outcomes[outcome].clone());
             layer
         });
-        layers.collect()
+        Ok(layers.collect())
     }
 
     fn column(&self, rows: &[usize], part: fn(&Segment) -> f64) -> Vec<f64> {
@@ -131,7 +140,11 @@ impl LifeLines {
     }
 
     fn with_hover(&self, layer: Layer, rows: &[usize]) -> Layer {
-        let subjects = rows.iter().map(|&row| self.subjects[row].to_string());
+        if self.segments.len() > MOST_DESCRIBED {
+            return layer;
+        }
+        let subjects = self.subjects.take(rows).words();
+        let subjects = subjects.iter().map(ToString::to_string);
         let outcome = |&row: &usize| {
             self.ending[row]
                 .map_or("no event", |outcome| &self.outcomes[outcome])

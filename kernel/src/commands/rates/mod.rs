@@ -10,6 +10,7 @@ mod life_lines;
 mod person_years;
 mod poisson;
 mod rate_chart;
+mod rate_summary;
 mod rate_table;
 mod split;
 mod steps;
@@ -18,9 +19,8 @@ mod transitions;
 use atrisk_core::follow_up::FollowUpError;
 use atrisk_core::rates::RatesError;
 
-use crate::commands::curves;
-use crate::diag::{Error, Result};
-use crate::eval::{Call, Topic};
+use crate::diag::Error;
+use crate::eval::Topic;
 
 pub static TOPIC: Topic = Topic {
     title: "Rates and time scales",
@@ -33,7 +33,7 @@ pub static TOPIC: Topic = Topic {
         lexis_plot::COMMANDS,
         diagram::COMMANDS,
         person_years::COMMANDS,
-        rate_table::COMMANDS,
+        rate_summary::COMMANDS,
         rate_chart::COMMANDS,
         poisson::COMMANDS,
         steps::COMMANDS,
@@ -55,10 +55,4 @@ fn rates_error(error: RatesError, source_row: impl Fn(usize) -> usize) -> Error 
         }
         other => Error::new(other.to_string()),
     }
-}
-
-/// An argument that must be a finite number above 0, and cannot be `NULL`.
-pub(super) fn positive(call: &mut Call, name: &str) -> Result<f64> {
-    curves::plot::positive(call, name)?;
-    call.get(name)
 }

@@ -4,8 +4,9 @@ use std::rc::Rc;
 
 use super::cohort::{Cohort, Dimension, Membership};
 use super::lexis::checked_breaks;
-use super::positive;
+
 use super::rate_table::RateTable;
+use crate::commands::curves::positive;
 use crate::diag::{Error, Result, count_of};
 use crate::eval::{Call, Command, Param};
 use crate::model::{ModelFrame, Role, Variable, params};
@@ -15,7 +16,8 @@ use crate::value::{
 
 /// A band is entered only by more than this share of the longest follow-up.
 const RELATIVE_SLACK: f64 = 1e-10;
-const NO_RATE_TABLES: &str = "multiply the person-years of each cell by its reference rate instead";
+pub(super) const NO_RATE_TABLES: &str =
+    "multiply the person-years of each cell by its reference rate instead";
 
 pub const COMMANDS: &[Command] = &[
     Command::new("pyears", pyears)
@@ -133,9 +135,11 @@ fn pyears(call: &mut Call) -> Result<Value> {
             )
             .hint("join the terms with +, which already tabulates every combination"));
     }
+    ensure_room(frame.rows() as f64, 32 + 24 * frame.columns.len())?;
     let mut cohort = response(call, &frame)?;
     let slack = RELATIVE_SLACK * cohort.exit.iter().copied().fold(0.0, f64::max);
     for (variable, column) in frame.terms.variables.iter().zip(&frame.columns) {
+        call.interp.check_interrupt()?;
         cohort.dimensions.push(dimension(variable, column, slack)?);
     }
     let scale = positive(call, "scale")?;

@@ -4,7 +4,7 @@ use atrisk_core::rates::{PoissonMethod, poisson_interval};
 
 use crate::diag::{Result, rows_phrase};
 use crate::eval::{Call, Command, Param};
-use crate::value::{NA, Numbers, Value, Vector, names};
+use crate::value::{NA, Numbers, Value, Vector, ensure_room, names};
 
 pub const COMMANDS: &[Command] = &[Command::new("cipoisson", cipoisson)
     .params(&[
@@ -50,6 +50,7 @@ fn cipoisson(call: &mut Call) -> Result<Value> {
             .error("p", "`p` must be between 0 and 1")
             .hint("for 95%, use p = 0.95"));
     }
+    ensure_room(rows as f64, 6 * size_of::<f64>())?;
     let at = |values: &Numbers, row: usize| values[row % values.len()];
     let timeless: Vec<usize> = (0..rows).filter(|&row| at(&time, row) == 0.0).collect();
     if !timeless.is_empty() {

@@ -39,6 +39,10 @@ fn plot(call: &mut Call) -> Result<Value> {
     let chart = chart(&table, call.optional_choice("type")?).ok_or_else(|| {
         call.error("x", "this table of person-years cannot be drawn")
             .hint("a chart needs events and one or two terms, and a heat map needs two")
+            .hints(
+                (table.totals.time.len() > MOST_CELLS)
+                    .then(|| format!("it holds at most {}", format::counted(MOST_CELLS, "cell"))),
+            )
     })?;
     charts::plot(call, chart)
 }
@@ -70,7 +74,7 @@ fn chart(table: &RateTable, kind: Option<&str>) -> Option<Chart> {
         }
         _ => return None,
     };
-    let cells = Cells::of(table, |_| true);
+    let cells = Cells::all(table);
     let rates = || cells.rates.iter().map(|rate| rate.estimate);
     let range = format::interval(
         rates().fold(f64::NAN, f64::min),
@@ -91,9 +95,12 @@ struct Cells<'a> {
 }
 
 impl<'a> Cells<'a> {
-    fn of(table: &'a RateTable, wanted: impl Fn(&[usize]) -> bool) -> Self {
-        let mut cells = table.occupied();
-        cells.retain(|&cell| table.years(cell) > 0.0 && wanted(&table.cohort.levels_of(cell)));
+    fn all(table: &'a RateTable) -> Self {
+        Self::of(table, table.occupied())
+    }
+
+    fn of(table: &'a RateTable, mut cells: Vec<usize>) -> Self {
+        cells.retain(|&cell| table.years(cell) > 0.0);
         let rates = cells
             .iter()
             .map(|&cell| table.rate(table.totals.events[cell], table.years(cell)));
@@ -152,12 +159,14 @@ fn intervals(table: &RateTable, across: usize) -> Panel {
     );
     let other = dimensions.get(1 - across);
     let count = other.map_or(1, |other| other.labels.len());
-    for series in 0..count {
-        let cells = Cells::of(table, |levels| {
-            levels.get(1 - across).is_none_or(|&level| level == series)
-        });
+    let mut members = vec![Vec::new(); count];
+    for cell in table.occupied() {
+        members[other.map_or(0, |_| table.cohort.level_on(1 - across, cell))].push(cell);
+    }
+    for (series, members) in members.into_iter().enumerate() {
+        let cells = Cells::of(table, members);
         let shift = 0.5 * ((series as f64 + 0.5) / count as f64 - 0.5);
-        let place = |&cell: &usize| table.cohort.levels_of(cell)[across] as f64 + 1.0 + shift;
+        let place = |&cell: &usize| table.cohort.level_on(across, cell) as f64 + 1.0 + shift;
         let at: Vec<f64> = cells.cells.iter().map(place).collect();
         let bars = Layer::error_bars(
             Direction::Vertical,
@@ -225,10 +234,9 @@ fn heat_map(table: &RateTable) -> Panel {
         _ => 0,
     };
     let ((x, x_ends), (y, y_ends)) = (side(&dimensions[across]), side(&dimensions[1 - across]));
-    let cells = Cells::of(table, |_| true);
+    let cells = Cells::all(table);
     let place = |&cell: &usize| {
-        let levels = table.cohort.levels_of(cell);
-        let (column, row) = (levels[across], levels[1 - across]);
+        let [column, row] = [across, 1 - across].map(|side| table.cohort.level_on(side, cell));
         Rectangle {
             left: x_ends[column],
             right: x_ends[column + 1],

@@ -1,56 +1,21 @@
-//! The result of `pyears`: its fields, its table and its summary.
+//! The result of `pyears`: its fields and its table.
 
 use std::rc::Rc;
 
 use atrisk_core::rates::{PersonYears, Rate};
 
 use super::cohort::{Cohort, Membership};
-use super::{positive, rate_chart, rates_error};
+use super::{rate_chart, rates_error};
+
 use crate::diag::{Notice, Result, rows_phrase};
 use crate::doc::{Cell, Chart, Document, Row, Table, format};
-use crate::eval::{Call, Command, Param};
+use crate::eval::Call;
 use crate::value::{Frame, Object, Shape, Value, Vector, ensure_room, names};
 
 pub(super) const LEVEL: f64 = 0.95;
 const ROWS_SHOWN: usize = 60;
-const LAYOUT: &str = "The layout of R's text table.";
-
-pub const COMMANDS: &[Command] = &[
-    Command::new("summary", summary)
-        .on(&["pyears"])
-        .params(&[
-            Param::required("object", "A result of `pyears`."),
-            Param::optional("header", LAYOUT).styling(),
-            Param::optional("call", LAYOUT).styling(),
-            Param::default(
-                "n",
-                "TRUE",
-                "Whether to show the number of rows in each cell.",
-            ),
-            Param::default("event", "TRUE", "Whether to show the events."),
-            Param::default("pyears", "TRUE", "Whether to show the person-years."),
-            Param::default("rate", "TRUE", "Whether to show the rate."),
-            Param::default("ci.r", "TRUE", "Whether to show its exact interval."),
-            Param::default("totals", "TRUE", "Whether to show the totals."),
-            Param::optional("legend", LAYOUT).styling(),
-            Param::optional("vline", LAYOUT).styling(),
-            Param::optional("vertical", LAYOUT).styling(),
-            Param::optional("nastring", LAYOUT).styling(),
-            Param::default("conf.level", "0.95", "The confidence level."),
-            Param::optional(
-                "scale",
-                "The person-years that rates are given per, such as 1000.",
-            ),
-            Param::optional("digits", LAYOUT).styling(),
-        ])
-        .summary("Shows a table of person-years with the chosen columns, level and unit of rate.")
-        .example("summary(pyears(Surv(time, status) ~ sex, lung), scale = 100, conf.level = 0.9)"),
-    Command::new("as.data.frame", as_data_frame)
-        .on(&["pyears"])
-        .params(&[Param::required("x", "A result of `pyears`.")])
-        .summary("Gives a row for each cell that has follow-up, with its rate for one person-year.")
-        .example("as.data.frame(pyears(Surv(time, status) ~ sex + ph.ecog, lung))"),
-];
+/// The columns of a data frame beside the dimensions: three totals, the rate and its limits.
+const MEASURES: usize = 6;
 
 #[derive(Clone, Debug)]
 pub(super) struct RateTable {
@@ -64,7 +29,7 @@ pub(super) struct RateTable {
     pub with_data: bool,
     pub dropped: Option<String>,
     /// The arguments of `summary` that were turned off.
-    hidden: Vec<&'static str>,
+    pub hidden: Vec<&'static str>,
     notices: Vec<Notice>,
 }
 
@@ -150,9 +115,8 @@ impl RateTable {
     pub fn occupied(&self) -> Vec<usize> {
         let totals = &self.totals;
         let is_occupied = |&cell: &usize| totals.time[cell] > 0.0 || totals.events[cell] > 0.0;
-        let mut cells: Vec<usize> = (0..totals.time.len()).filter(is_occupied).collect();
-        cells.sort_by_cached_key(|&cell| self.cohort.levels_of(cell));
-        cells
+        let cells = (0..totals.time.len()).map(|place| self.cohort.cell_at(place));
+        cells.filter(is_occupied).collect()
     }
 
     pub fn titles(&self) -> impl Iterator<Item = String> {
@@ -178,18 +142,17 @@ impl RateTable {
     }
 
     /// R's `data` field, and the cell behind each of its rows.
-    fn frame(&self) -> Result<(Frame, Vec<usize>)> {
+    pub fn frame(&self) -> Result<(Frame, Vec<usize>)> {
         let totals = &self.totals;
         let cells: Vec<usize> = (0..totals.time.len())
             .filter(|&cell| totals.time[cell] > 0.0)
             .collect();
-        let levels: Vec<Vec<usize>> = cells
-            .iter()
-            .map(|&cell| self.cohort.levels_of(cell))
-            .collect();
+        let columns = self.cohort.dimensions.len() + MEASURES;
+        ensure_room(cells.len() as f64 * columns as f64, 2 * size_of::<f64>())?;
         let mut frame = Frame::blank(cells.len());
         for (index, dimension) in self.cohort.dimensions.iter().enumerate() {
-            let column = dimension.column(levels.iter().map(|levels| levels[index]).collect());
+            let levels = cells.iter().map(|&cell| self.cohort.level_on(index, cell));
+            let column = dimension.column(levels.collect());
             frame.push(dimension.term.as_str().into(), column.into())?;
         }
         let column = |value: &dyn Fn(usize) -> f64| {
@@ -345,37 +308,4 @@ pub(super) fn rate_table(call: &mut Call, name: &str) -> Result<RateTable> {
     Ok(RateTable::clone(
         &*call.object(name, "a result of pyears()")?,
     ))
-}
-
-fn summary(call: &mut Call) -> Result<Value> {
-    let mut table = rate_table(call, "object")?;
-    table.hidden.clear();
-    for name in ["n", "event", "pyears", "rate", "ci.r", "totals"] {
-        if !call.get::<bool>(name)? {
-            table.hidden.push(name);
-        }
-    }
-    table.level = call.get("conf.level")?;
-    if !(table.level > 0.0 && table.level < 1.0) {
-        return Err(call.error("conf.level", "`conf.level` must be between 0 and 1"));
-    }
-    if call.has("scale") {
-        table.per = positive(call, "scale")?;
-    }
-    Ok(Value::object(table))
-}
-
-fn as_data_frame(call: &mut Call) -> Result<Value> {
-    let table = rate_table(call, "x")?;
-    let (mut frame, cells) = table.frame()?;
-    if table.cohort.events.is_some() {
-        let rate =
-            |&cell: &usize| Rate::new(table.totals.events[cell], table.years(cell), table.level);
-        let rates: Vec<Rate> = cells.iter().map(rate).collect();
-        let column = |part: fn(&Rate) -> f64| rates.iter().map(part).collect::<Vector>().into();
-        frame.push("rate".into(), column(|rate| rate.estimate))?;
-        frame.push("lower".into(), column(|rate| rate.lower))?;
-        frame.push("upper".into(), column(|rate| rate.upper))?;
-    }
-    Ok(frame.into())
 }

@@ -83,6 +83,7 @@ fn split_lexis(call: &mut Call) -> Result<Value> {
     table.set("lex.id", lexis.id.take(&split.row).into())?;
     let mut all_breaks = Vec::new();
     for other in &lexis.scales {
+        call.interp.check_interrupt()?;
         let mut known = other.breaks.clone();
         let times: Vec<f64> = if other.name == scale.name {
             known = checked_breaks(&[&known, breaks.points()].concat())?
@@ -99,6 +100,7 @@ fn split_lexis(call: &mut Call) -> Result<Value> {
         all_breaks.push((other.name.clone(), known.into()));
     }
     table.set("lex.dur", durations(&lexis, &split, &elapsed).into())?;
+    call.interp.check_interrupt()?;
     table.set("lex.Cst", lexis.state.take(&split.row).into())?;
     table.set("lex.Xst", exit_states(&lexis, &split)?.into())?;
     for (name, column) in lexis.table.entries() {

@@ -1,10 +1,12 @@
 //! `summary` of a `Lexis`: transitions, person-time and rates, by state.
 
 use atrisk_core::rates::Rate;
+use rustc_hash::FxHashSet;
 
 use super::lexis::{Lexis, States};
 use super::rate_table::{LEVEL, per_heading};
-use crate::diag::Result;
+use crate::commands::curves::positive;
+use crate::diag::{Result, quoted_listing};
 use crate::doc::{Block, Cell, Document, Row, Table, format};
 use crate::eval::{Call, Command, Param};
 use crate::value::{
@@ -39,9 +41,16 @@ pub const COMMANDS: &[Command] = &[Command::new("summary", summary)
          summary(L, scale = 1000, Rates = TRUE)",
     )];
 
+/// A count in the table, as a number and as a cell.
+const BYTES_PER_COUNT: usize = 128;
+/// A row's states, its subject, and their places in sets.
+const BYTES_PER_ROW: usize = 120;
+
 #[derive(Debug)]
 struct Transitions {
     states: Names,
+    /// The states that get a column.
+    ends: Vec<usize>,
     lines: Vec<Line>,
     scale: f64,
     with_rates: bool,
@@ -72,33 +81,45 @@ fn summary(call: &mut Call) -> Result<Value> {
         return call.command("summary", vec![plain]);
     }
     let lexis = Lexis::from_call(call, "object")?;
+    ensure_room(lexis.duration.len() as f64, BYTES_PER_ROW)?;
     let (states, simplify) = (lexis.states()?, call.get::<bool>("simplify")?);
-    ensure_room((states.labels.len() as f64).powi(2), 128)?;
-    let (scale, with_rates) = (super::positive(call, "scale")?, call.get("Rates")?);
-    let scale_names = crate::diag::quoted_listing(lexis.scales.iter().map(|scale| &scale.name));
+    let (scale, with_rates) = (positive(call, "scale")?, call.get("Rates")?);
+    let scale_names = quoted_listing(lexis.scales.iter().map(|scale| &scale.name));
     let time_scales = call.get::<bool>("timeScales")?.then_some(scale_names);
     let subjects = Groups::in_order_seen(&[&lexis.id]).of_row;
+    let by = grouping(call, &lexis)?;
+    let groups = (!by.is_empty()).then(|| Groups::sorted(&by.iter().rev().collect::<Vec<_>>()));
+    let (count, tables) = (
+        states.labels.len(),
+        groups.as_ref().map_or(1, Groups::count),
+    );
+    ensure_room(
+        (count as f64 + 1.0).powi(2) * tables as f64,
+        BYTES_PER_COUNT,
+    )?;
+    // As in Epi, the levels of a factor are all listed, and other states only where they occur.
+    let lists_all = lexis.exit_state.levels().is_some();
     let summarise = |rows: &[usize]| {
-        let line = |state| Line::new(&lexis, &states, &subjects, rows, state, scale);
-        let mut lines: Vec<Line> = (0..states.labels.len()).map(Some).map(line).collect();
-        lines.retain(|line| !simplify || line.subjects > 0.0);
-        if lines.len() > 1 {
-            lines.push(line(None));
-        }
+        let mut lines = Line::tally(call, &lexis, &states, &subjects, rows, scale)?;
+        let total = lines.pop();
+        lines.retain(|line| lists_all && !simplify || line.subjects > 0.0);
+        let is_reached =
+            |&end: &usize| lists_all || total.iter().any(|total| total.exits[end] > 0.0);
+        let ends = (0..count).filter(is_reached).collect();
+        lines.extend(total.filter(|_| lines.len() > 1));
         let (states, time_scales) = (states.labels.clone(), time_scales.clone());
-        Value::object(Transitions {
+        Ok(Value::object(Transitions {
             states,
+            ends,
             lines,
             scale,
             with_rates,
             time_scales,
-        })
+        }))
     };
-    let by = grouping(call, &lexis)?;
-    if by.is_empty() {
-        return Ok(summarise(&(0..lexis.table.rows()).collect::<Vec<_>>()));
-    }
-    let groups = Groups::sorted(&by.iter().rev().collect::<Vec<_>>());
+    let Some(groups) = groups else {
+        return summarise(&(0..lexis.table.rows()).collect::<Vec<_>>());
+    };
     let summaries = groups
         .rows()
         .into_iter()
@@ -108,9 +129,9 @@ fn summary(call: &mut Call) -> Result<Value> {
                 .iter()
                 .flat_map(|column| column.take(&[first]).words())
                 .collect();
-            (words.join("."), summarise(&rows))
+            Ok((words.join("."), summarise(&rows)?))
         });
-    Ok(List::named(summaries).into())
+    Ok(List::named(summaries.collect::<Result<Vec<_>>>()?).into())
 }
 
 fn grouping(call: &mut Call, lexis: &Lexis) -> Result<Vec<Vector>> {
@@ -128,34 +149,39 @@ fn grouping(call: &mut Call, lexis: &Lexis) -> Result<Vec<Vector>> {
 }
 
 impl Line {
-    fn new(
+    /// A line for each state, and then one for them all.
+    fn tally(
+        call: &Call,
         lexis: &Lexis,
         states: &States,
         subjects: &[u32],
         rows: &[usize],
-        state: Option<usize>,
         scale: f64,
-    ) -> Self {
-        let mut line = Self {
+    ) -> Result<Vec<Self>> {
+        let count = states.labels.len();
+        let blank = |state| Self {
             state,
-            exits: vec![0.0; states.labels.len()],
+            exits: vec![0.0; count],
             events: 0.0,
             time: 0.0,
             subjects: 0.0,
         };
-        let mut seen = rustc_hash::FxHashSet::default();
-        for &row in rows
-            .iter()
-            .filter(|&&row| state.is_none_or(|state| states.from[row] == state))
-        {
-            if let Some(exits) = line.exits.get_mut(states.to[row]) {
-                *exits += 1.0;
+        let mut lines: Vec<Self> = (0..count).map(Some).chain([None]).map(blank).collect();
+        let mut seen = FxHashSet::default();
+        for &row in rows {
+            call.interp.check_interrupt()?;
+            let own = Some(states.from[row]).filter(|&state| state < count);
+            for place in own.into_iter().chain([count]) {
+                let line = &mut lines[place];
+                if let Some(exits) = line.exits.get_mut(states.to[row]) {
+                    *exits += 1.0;
+                }
+                line.events += f64::from(states.has_event(row));
+                line.time += lexis.duration[row] / scale;
+                line.subjects += f64::from(seen.insert((place as u32, subjects[row])));
             }
-            line.events += f64::from(states.has_event(row));
-            line.time += lexis.duration[row] / scale;
-            line.subjects += f64::from(seen.insert(subjects[row]));
         }
-        line
+        Ok(lines)
     }
 
     fn records(&self) -> f64 {
@@ -169,14 +195,20 @@ impl Transitions {
             .map_or("Sum".into(), |state| self.states[state].clone())
     }
 
+    fn end_names(&self) -> impl Iterator<Item = Text> {
+        self.ends.iter().map(|&end| self.states[end].clone())
+    }
+
+    fn exits(&self, line: &Line) -> impl Iterator<Item = f64> {
+        self.ends.iter().map(|&end| line.exits[end])
+    }
+
     fn matrix(&self, lines: &[&Line], extra: &[&str], values: impl Fn(&Line) -> Vec<f64>) -> Value {
         let rows: Vec<Vec<f64>> = lines.iter().map(|line| values(line)).collect();
         let column = |j: usize| rows.iter().map(|row| row[j]).collect::<Vec<f64>>();
-        let columns: Vec<_> = (0..self.states.len() + extra.len()).map(column).collect();
+        let columns: Vec<_> = (0..self.ends.len() + extra.len()).map(column).collect();
         let headings = self
-            .states
-            .iter()
-            .cloned()
+            .end_names()
             .chain(extra.iter().map(|&word| word.into()));
         Vector::from_columns(&columns)
             .with_labels(0, names(lines.iter().map(|line| self.label(line))))
@@ -229,17 +261,14 @@ impl Object for Transitions {
         if name == "Transitions" {
             let totals = [" Records:", " Events:", "Risk time:", " Persons:"];
             return Ok(self.matrix(&lines, &totals, |line| {
-                [
-                    &line.exits[..],
-                    &[line.records(), line.events, line.time, line.subjects],
-                ]
-                .concat()
+                let totals = [line.records(), line.events, line.time, line.subjects];
+                self.exits(line).chain(totals).collect()
             }));
         }
         lines.retain(|line| line.state.is_some());
         Ok(self.matrix(&lines, &["Total"], |line| {
-            let exits = line.exits.iter().enumerate();
-            let moves = exits.map(|(to, &exits)| if Some(to) == line.state { 0.0 } else { exits });
+            let exits = self.ends.iter().zip(self.exits(line));
+            let moves = exits.map(|(&to, exits)| if Some(to) == line.state { 0.0 } else { exits });
             moves
                 .chain([line.events])
                 .map(|events| events / line.time)
@@ -248,7 +277,7 @@ impl Object for Transitions {
     }
 
     fn document(&self) -> Result<Document> {
-        let exits = self.states.iter().map(|state| format!("To {state}"));
+        let exits = self.end_names().map(|state| format!("To {state}"));
         let totals = ["Records", "Events", "Time at risk", "Subjects"].map(String::from);
         let headings = ["From".to_owned()].into_iter().chain(exits).chain(totals);
         let mut table = Table::new("Transitions", headings)
@@ -260,11 +289,7 @@ impl Object for Transitions {
             ));
         }
         for line in &self.lines {
-            let counts = line
-                .exits
-                .iter()
-                .copied()
-                .chain([line.records(), line.events]);
+            let counts = self.exits(line).chain([line.records(), line.events]);
             let cells = [Cell::text(&*self.label(line))]
                 .into_iter()
                 .chain(counts.map(Cell::Count));

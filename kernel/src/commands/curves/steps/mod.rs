@@ -6,16 +6,13 @@ mod redistribution;
 
 use atrisk_core::curve::{Curve, SurvivalEstimator};
 
-use super::{Curves, Source};
+use super::{Curves, Source, check_workable};
 use crate::commands::teaching::notation::prose;
 use crate::commands::teaching::working::{ROWS, Rows, Working};
 use crate::diag::Result;
 use crate::doc::{Cell, Column, Row, Table};
 use crate::eval::{Call, Command, Param};
 use crate::value::Value;
-
-/// The working of more groups than this would run to pages.
-pub const MOST_WORKED_GROUPS: usize = 8;
 
 pub const COMMANDS: &[Command] = &[Command::new("steps", steps)
     .on(&["survfit"])
@@ -45,7 +42,7 @@ fn steps(call: &mut Call) -> Result<Value> {
             )
             .hint("for a model's curves, use steps() on the model"));
     };
-    check_few_enough(call, &curves, "steps(fit[1])")?;
+    check_workable(call, curves.members.len(), "pick some, as in steps(fit[1])")?;
     let is_product = survival == SurvivalEstimator::ProductLimit;
     let usual = if is_product && !curves.recurrent {
         "kaplan-meier"
@@ -71,18 +68,6 @@ fn steps(call: &mut Call) -> Result<Value> {
         _ => kaplan_meier::work(&mut working, &curves, &rows),
     }
     Ok(working.into())
-}
-
-/// Refuses to work through too many curves. `example` is a call that picks some.
-pub fn check_few_enough(call: &Call, curves: &Curves, example: &str) -> Result<()> {
-    let count = curves.members.len();
-    if count <= MOST_WORKED_GROUPS {
-        return Ok(());
-    }
-    let message = format!("there are {count} curves, too many to work through at once");
-    Err(call
-        .error("x", message)
-        .hint(format!("pick some, as in {example}")))
 }
 
 /// The first few of the lines shown that have an event.

@@ -25,7 +25,7 @@ pub fn work(
     working.formula(r"\hat{H}(t) = \sum_{t_j \le t} \frac{d_j}{n_j}, \qquad \text{SE} = \sqrt{\sum_{t_j \le t} \frac{d_j}{n_j^2}}");
     if is_untied {
         working.say(prose(
-            r"This fit takes tied events one after another, so each step is $1/n_j + 1/(n_j - 1) + \dots$, with a term for each event.",
+            r"This fit takes tied events one after another, so each step is $1/n_j + 1/(n_j - 1) + \dots$, with a term for each event, and the standard error sums their squares. With weights, each of the $m$ tied rows takes $d_j/m$ in turn.",
         ));
     }
     if curves.is_robust() {

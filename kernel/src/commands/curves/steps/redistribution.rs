@@ -1,5 +1,7 @@
 //! The working of Efron's redistribution to the right.
 
+use atrisk_core::curve::Handover;
+
 use crate::commands::curves::Curves;
 use crate::commands::teaching::notation::{datum, figure, prose};
 use crate::commands::teaching::working::{Rows, Working};
@@ -9,6 +11,7 @@ use crate::doc::{Cell, Table};
 use crate::eval::Call;
 
 pub fn work(call: &Call, working: &mut Working, curves: &Curves, rows: &Rows) -> Result<()> {
+    curves.ensure_room_per_line(size_of::<Handover>())?;
     working.heading("Redistribution to the right");
     working.say(prose(
         "Without censoring, each of $n$ subjects would take $1/n$ off the curve at its own time. A censored subject \

@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use atrisk_core::curve::{Curve, Point};
 
-use super::medians::{self, DIGITS, Horizon, Layout, MOST_ROWS, RMEAN, SCALE};
+use super::medians::{self, DIGITS, Layout, MOST_ROWS, RMEAN, SCALE};
 use super::{Curves, numbers_or_na};
 use crate::diag::{Notice, Result};
 use crate::doc::Document;
@@ -69,11 +69,8 @@ struct Summary {
 
 fn summary(call: &mut Call) -> Result<Value> {
     let curves = Curves::argument(call, "object")?;
-    let layout = Layout {
-        scale: medians::scale_argument(call)?,
-        horizon: Horizon::from_call(call, &curves, true)?,
-        ..Layout::default()
-    };
+    let last_times = curves.members.iter().map(|member| member.curve.last_time());
+    let layout = Layout::from_call(call, last_times, true)?;
     let (with_censored, extend) = (call.get::<bool>("censored")?, call.get::<bool>("extend")?);
     let times = sorted_times(call)?;
     let each = curves.members.iter().map(|member| &*member.curve);
@@ -83,17 +80,14 @@ fn summary(call: &mut Call) -> Result<Value> {
                 times.len() as f64 * curves.members.len() as f64,
                 size_of::<Reading>(),
             )?;
-            let read = |curve| {
-                call.interp
-                    .check_interrupt()
-                    .map(|()| at_times(curve, times, extend))
-            };
+            let read = |curve| at_times(call, curve, times, extend);
             each.clone().map(read).collect::<Result<_>>()?
         }
-        None => each
-            .clone()
-            .map(|curve| at_own_times(curve, with_censored))
-            .collect(),
+        None => {
+            curves.ensure_room_per_line(size_of::<Reading>())?;
+            let read = |curve| at_own_times(call, curve, with_censored);
+            each.clone().map(read).collect::<Result<_>>()?
+        }
     };
     let last = times.as_ref().and_then(|times| times.last());
     let summary = Summary {
@@ -125,10 +119,11 @@ fn sorted_times(call: &mut Call) -> Result<Option<Vec<f64>>> {
     Ok(Some(times))
 }
 
-fn at_own_times(curve: &Curve, with_censored: bool) -> Vec<Reading> {
-    let mut readings = Vec::new();
+fn at_own_times(call: &Call, curve: &Curve, with_censored: bool) -> Result<Vec<Reading>> {
+    let mut readings = Vec::with_capacity(curve.time.len());
     let mut censored = 0.0;
     for (line, &time) in curve.time.iter().enumerate() {
+        call.interp.check_interrupt()?;
         censored += curve.censored[line];
         if with_censored || curve.events[line] > 0.0 {
             readings.push(Reading {
@@ -140,12 +135,13 @@ fn at_own_times(curve: &Curve, with_censored: bool) -> Vec<Reading> {
             });
         }
     }
-    readings
+    Ok(readings)
 }
 
-fn at_times(curve: &Curve, times: &[f64], extend: bool) -> Vec<Reading> {
-    let mut counted = 0;
-    let reading = |&time: &f64| {
+fn at_times(call: &Call, curve: &Curve, times: &[f64], extend: bool) -> Result<Vec<Reading>> {
+    let (mut readings, mut counted) = (Vec::with_capacity(times.len()), 0);
+    for &time in times {
+        call.interp.check_interrupt()?;
         let through = curve.lines_through(time);
         let lines = std::mem::replace(&mut counted, through)..through;
         let total = |column: &[f64]| {
@@ -153,20 +149,20 @@ fn at_times(curve: &Curve, times: &[f64], extend: bool) -> Vec<Reading> {
                 .iter()
                 .fold(0.0, |sum, count| sum + count)
         };
-        Reading {
+        readings.push(Reading {
             time,
             at_risk: curve.at_risk_at(time),
             events: total(&curve.events),
             censored: total(&curve.censored),
             point: (extend || curve.is_known_at(time)).then(|| curve.at(time)),
-        }
-    };
-    times.iter().map(reading).collect()
+        });
+    }
+    Ok(readings)
 }
 
 fn print(call: &mut Call) -> Result<Value> {
     let summary: Rc<Summary> = call.object("x", "a summary of curves")?;
-    let layout = summary.layout.printed(call)?;
+    let layout = summary.layout.printed(call, summary.row_count())?;
     call.interp.display(&summary.table(&layout).into());
     call.invisible(Value::Object(summary))
 }
@@ -179,6 +175,10 @@ fn as_data_frame(call: &mut Call) -> Result<Value> {
 }
 
 impl Summary {
+    fn row_count(&self) -> usize {
+        self.readings.iter().map(Vec::len).sum()
+    }
+
     /// The column `name` for the first `members` curves, if it is one with a value for each reading.
     fn column(&self, name: &str, members: usize) -> Option<Vector> {
         let readings = || self.readings.iter().take(members).flatten();
@@ -212,6 +212,7 @@ impl Summary {
     }
 
     fn frame(&self) -> Result<Frame> {
+        ensure_room(self.row_count() as f64, 2 * size_of::<Reading>())?;
         let column = |name| Some((name, self.column(name, usize::MAX)?.into()));
         let columns = self.field_names().into_iter().filter_map(column);
         let strata = self
@@ -246,7 +247,7 @@ impl Object for Summary {
                 curves
                     .strata()
                     .iter()
-                    .map(|member| horizon.of(&member.curve) / self.layout.scale)
+                    .map(|member| horizon.of(member.curve.last_time()) / self.layout.scale)
                     .collect()
             }),
             "strata" => curves.strata_names().map(|names| self.curve_factor(names)),

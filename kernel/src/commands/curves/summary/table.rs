@@ -1,9 +1,11 @@
 //! A summary of curves, as a table to read.
 
+use atrisk_core::curve::Point;
+
 use super::{Reading, Summary};
 use crate::commands::curves::medians::{self, Layout};
 use crate::commands::curves::{Member, Source};
-use crate::doc::{Cell, NumberFormat, Row, Table, Text};
+use crate::doc::{Cell, Row, Table, Text};
 
 /// Longer tables show the head and tail of each curve.
 const ROWS_SHOWN: usize = 80;
@@ -108,10 +110,7 @@ impl Summary {
             Cell::number(error).or_missing("NA"),
             limits,
         ];
-        let format = layout
-            .digits
-            .map_or(NumberFormat::Decimals(3), |_| layout.estimate_format());
-        cells.extend(estimates.map(|cell| cell.format(format)));
+        cells.extend(estimates.map(|cell| cell.format(layout.probability_format())));
         cells
     }
 
@@ -121,6 +120,12 @@ impl Summary {
         let lacks_limits = self.curves.has_limits()
             && !self.curves.recurrent
             && any(|reading| reading.point.is_some_and(|point| point.lower.is_nan()));
+        let lacks_error = self.curves.has_errors
+            && !self.curves.recurrent
+            && any(|reading| {
+                let is_lost = |point: Point| point.survival == 0.0 && point.survival_error.is_nan();
+                reading.point.is_some_and(is_lost)
+            });
         let notes = [
             (
                 self.shows_censored && self.curves.source != Source::Intervals,
@@ -133,6 +138,10 @@ impl Summary {
             (
                 self.is_extended,
                 "Beyond a curve's follow-up, its last value is carried on.",
+            ),
+            (
+                lacks_error,
+                "The standard error is undefined (NA) where survival is 0, as its formula divides by 0.",
             ),
             (
                 lacks_limits,
