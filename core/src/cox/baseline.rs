@@ -8,23 +8,28 @@ use super::{CoxError, CoxFit, Ties};
 use crate::curve::{Curve, Estimates, Interval};
 use crate::follow_up::{Tolerance, check_length};
 use crate::progress::{Cancelled, Progress};
-use crate::risk_set::RiskTable;
+use crate::risk_set::{RiskTable, Stratum};
 
 /// Halvings that fix a number between 0 and 1 to the precision of arithmetic.
 const BISECTIONS: usize = 55;
+/// The ten columns of a curve.
+const BYTES_PER_LINE: usize = 80;
+/// An entry time, and the weight that has entered by then.
+const BYTES_PER_ENTRY: usize = 16;
 
 /// Choices for [`CoxFit::baseline`].
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct BaselineOptions {
-    /// The treatment of tied events; the fit's own by default. Exact ties use Breslow's.
+    /// The treatment of tied events; the fit's own by default. Exact ties and the product limit
+    /// use Breslow's.
     pub ties: Option<Ties>,
     /// Whether survival is Kalbfleisch and Prentice's product, which is Kaplan-Meier's when
     /// there are no covariates, in place of exp(−H).
     pub product_limit: bool,
     /// Whether curves leave out the times at which there is no event.
     pub events_only: bool,
-    /// Whether curves go without standard errors and limits.
+    /// Whether to skip standard errors and limits, which are then NaN.
     pub without_errors: bool,
 }
 
@@ -70,7 +75,8 @@ pub struct Expected {
 /// The estimated baseline hazard of each stratum, with what its variance needs.
 ///
 /// H(t | x) = r Σ dH₀, with r = exp(xβ) and dH₀ = d/S₀ (Breslow). Its variance is
-/// r² Σ d/S₀² + q′Vq, where q = r Σ (x − x̄) dH₀.
+/// r² Σ d/S₀² + q′Vq, where q = r Σ (x − x̄) dH₀. The product limit has Greenwood's
+/// d/(S₀(S₀ − d)) in place of d/S₀², with scores relative to [`CoxFit::reference`].
 #[derive(Debug)]
 pub struct Baseline<'a> {
     fit: &'a CoxFit,
@@ -80,7 +86,15 @@ pub struct Baseline<'a> {
     mean_hazards: Vec<RangeSums>,
     /// −ln of the chance of outlasting each event time, for the product limit.
     product_steps: Option<Vec<f64>>,
-    tables: Vec<RiskTable>,
+    strata: Vec<Lines<'a>>,
+}
+
+/// The counts behind the curves of one stratum.
+#[derive(Debug)]
+struct Lines<'a> {
+    stratum: Stratum<'a>,
+    table: RiskTable,
+    distinct_entries: usize,
 }
 
 impl CoxFit {
@@ -90,7 +104,8 @@ impl CoxFit {
         options: BaselineOptions,
         progress: &dyn Progress,
     ) -> Result<Baseline<'_>, Cancelled> {
-        let efron = options.ties.unwrap_or(self.sample.ties) == Ties::Efron;
+        let efron =
+            options.ties.unwrap_or(self.sample.ties) == Ties::Efron && !options.product_limit;
         let sums = self.sample.sums(
             &self.beta,
             if efron { Ties::Efron } else { Ties::Breslow },
@@ -98,8 +113,16 @@ impl CoxFit {
         )?;
         let timeline = &self.sample.timeline;
         let indices = || 0..timeline.times.len();
-        let variance =
-            indices().map(|index| sums.tie_sums(index).squared[0] / sums.total(index).powi(2));
+        let reference_score = self.standardised_predictor(&self.reference).exp();
+        let variance = indices().map(|index| {
+            let (tie, total) = (sums.tie_sums(index), sums.total(index));
+            let survivors = total - tie.weight * reference_score;
+            match options.product_limit && survivors > 1e-12 * total {
+                true => tie.weight / (total * survivors),
+                false => tie.squared[0] / total.powi(2),
+            }
+        });
+        let lines = |stratum| progress.check().map(|()| Lines::of(stratum));
         let product_steps = options.product_limit.then(|| {
             indices()
                 .map(|index| product_step(&sums, index, progress))
@@ -110,15 +133,28 @@ impl CoxFit {
             options,
             hazard: sums.hazard(None).passing,
             variance: RangeSums::new(variance.collect(), timeline),
-            mean_hazards: sums.mean_hazards(progress)?,
+            mean_hazards: match options.without_errors {
+                true => Vec::new(),
+                false => sums.mean_hazards(progress)?,
+            },
             product_steps: product_steps.transpose()?,
-            tables: self
+            strata: self
                 .sample
                 .sets
                 .strata()
-                .map(|stratum| stratum.table())
-                .collect(),
+                .map(lines)
+                .collect::<Result<_, _>>()?,
         })
+    }
+}
+
+impl<'a> Lines<'a> {
+    fn of(stratum: Stratum<'a>) -> Self {
+        Self {
+            table: stratum.table(),
+            distinct_entries: stratum.entry_times().chunk_by(|a, b| a == b).count(),
+            stratum,
+        }
     }
 }
 
@@ -134,6 +170,7 @@ fn product_step(
         sums.event_total(index) / sums.total(index),
     );
     let score = |position: usize| sums.risk[position] / sums.data.weight(position);
+    progress.check()?;
     if share >= 1.0 - 1e-12 {
         return Ok(f64::INFINITY);
     }
@@ -200,7 +237,7 @@ impl Baseline<'_> {
             let mut indices = self.event_times(exposure)?;
             shift += reached.map_or(0.0, |reached| reached - exposure.from);
             reached = Some(exposure.to);
-            let source = &self.tables[exposure.stratum];
+            let source = &self.strata[exposure.stratum].table;
             for line in self.within(exposure, &source.time, |time| *time) {
                 progress.check()?;
                 if let Some(index) = (source.events[line] > 0.0)
@@ -228,18 +265,22 @@ impl Baseline<'_> {
             estimates.hazard_error.clear();
         }
         let mut curve = Curve::from_estimates(table, estimates, interval)?;
-        if let [only] = path
-            && let Some(stratum) = self.fit.sample.sets.strata().nth(only.stratum)
-        {
-            curve = curve.with_entries(&stratum);
-            curve.records = stratum.positions().len();
+        if let [only] = path {
+            let Lines { stratum, table, .. } = &self.strata[only.stratum];
+            let lines = self.within(only, &table.time, |time| *time);
+            let first = stratum.ties().nth(lines.start);
+            curve = curve.with_entries(stratum);
+            curve.records = first.map_or(0, |tie| stratum.positions().end - tie.events.start);
         }
         Ok(curve)
     }
 
-    /// The most lines that a curve in `stratum` can have.
-    pub fn line_count(&self, stratum: usize) -> usize {
-        self.tables.get(stratum).map_or(0, |table| table.time.len())
+    /// The most memory, in bytes, that `exposure` adds to a curve.
+    pub fn curve_bytes(&self, exposure: &Exposure<'_>) -> usize {
+        self.strata.get(exposure.stratum).map_or(0, |lines| {
+            let within = self.within(exposure, &lines.table.time, |time| *time);
+            within.len() * BYTES_PER_LINE + lines.distinct_entries * BYTES_PER_ENTRY
+        })
     }
 
     /// The gap within which the fit took two times to be one.
@@ -258,11 +299,7 @@ impl Baseline<'_> {
 
     /// The indices of the event times within an exposure.
     fn event_times(&self, exposure: &Exposure<'_>) -> Result<Range<usize>, CoxError> {
-        check_length(
-            "covariates",
-            exposure.covariates.len(),
-            self.mean_hazards.len(),
-        )?;
+        check_length("covariates", exposure.covariates.len(), self.fit.beta.len())?;
         let timeline = &self.fit.sample.timeline;
         let stratum = timeline
             .strata
@@ -301,6 +338,9 @@ impl Baseline<'_> {
     }
 
     fn error(&self, gathered: &Gathered) -> f64 {
+        if self.options.without_errors {
+            return f64::NAN;
+        }
         (gathered.variance + self.fit.variance.quadratic_form(&gathered.slope)).sqrt()
     }
 }

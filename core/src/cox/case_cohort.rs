@@ -150,6 +150,7 @@ pub fn case_cohort(
             .map(|column| members.iter().map(|&line| column[line]).sum::<f64>() / size)
             .collect();
         for &line in members {
+            progress.check()?;
             let centred: Vec<f64> = dfbeta(line)
                 .iter()
                 .zip(&mean)
@@ -161,6 +162,7 @@ pub fn case_cohort(
     let mut variance = sampling_variance.clone();
     if sampling.robust && cases_count {
         for (number, line) in lines.iter().enumerate() {
+            progress.check()?;
             variance.add_outer(&dfbeta(number), (-line.offset).exp());
         }
     } else {
@@ -293,7 +295,10 @@ fn fit_lines(
         .collect();
     let event: Vec<bool> = lines.iter().map(|line| line.event).collect();
     let offset: Vec<f64> = lines.iter().map(|line| line.offset).collect();
-    let columns: Vec<Vec<f64>> = columns.iter().map(|column| gather(column)).collect();
+    let columns = columns
+        .iter()
+        .map(|column| progress.check().map(|()| gather(column)));
+    let columns: Vec<Vec<f64>> = columns.collect::<Result<_, _>>()?;
     let columns: Vec<&[f64]> = columns.iter().map(Vec::as_slice).collect();
     let options = CoxOptions {
         offset: Some(&offset),

@@ -55,19 +55,47 @@ impl Expansion {
 
     /// Writes the lines out.
     pub fn rows(&self, progress: &dyn Progress) -> Result<RiskSetRows, Cancelled> {
+        let times = &self.timeline.times;
+        let mut next = self.first_lines();
+        let count = self.line_count();
         let mut lines = RiskSetRows {
-            set_count: self.timeline.times.len(),
-            ..RiskSetRows::default()
+            row: vec![0; count],
+            time: Vec::with_capacity(count),
+            event: vec![false; count],
+            set: Vec::with_capacity(count),
+            set_count: times.len(),
         };
-        for (index, time) in self.timeline.times.iter().enumerate() {
+        for (index, (time, &end)) in times.iter().zip(&next[1..]).enumerate() {
             progress.check()?;
-            for position in self.timeline.at_risk(index) {
-                lines.row.push(self.sets.rows()[position] as usize);
-                lines.time.push(time.time);
-                lines.event.push(time.events().contains(&position));
-                lines.set.push(index as u32);
+            lines.time.resize(end, time.time);
+            lines.set.resize(end, index as u32);
+        }
+        // Going by row, and not by risk set, no time is spent on rows that have yet to enter.
+        for (position, span) in self.timeline.spans() {
+            progress.check()?;
+            for index in span {
+                lines.row[next[index]] = self.sets.rows()[position] as usize;
+                lines.event[next[index]] = times[index].events().contains(&position);
+                next[index] += 1;
             }
         }
         Ok(lines)
+    }
+
+    /// The line on which each risk set begins, and then the number of lines.
+    fn first_lines(&self) -> Vec<usize> {
+        let sets = self.timeline.times.len();
+        let (mut entering, mut leaving) = (vec![0; sets], vec![0; sets]);
+        for (_, span) in self.timeline.spans() {
+            entering[span.start] += 1;
+            leaving[span.end - 1] += 1;
+        }
+        let (mut firsts, mut at_risk) = (vec![0; sets + 1], 0);
+        for index in 0..sets {
+            at_risk += entering[index];
+            firsts[index + 1] = firsts[index] + at_risk;
+            at_risk -= leaving[index];
+        }
+        firsts
     }
 }

@@ -73,6 +73,7 @@ pub fn fit(
         ..ConcordanceOptions::default()
     };
     let concordance = concordance::of_sorted(&sample.sets, &predictor, &pairs, progress)?.total;
+    let weighted_means = follow_up.entry().is_none() && penalised.is_none();
     Ok(CoxFit {
         coefficients: scaling.to_original(&maximum.estimate),
         wald_statistic: variance.inverse_quadratic_form(&moved).statistic,
@@ -85,7 +86,7 @@ pub fn fit(
         score_statistic: maximum.initial_score_statistic,
         robust_score_statistic,
         concordance,
-        reference: sample.reference(columns, progress)?,
+        reference: sample.reference(columns, weighted_means, progress)?,
         history: maximum
             .history
             .into_iter()

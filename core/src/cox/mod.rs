@@ -40,6 +40,7 @@ mod sums;
 #[cfg(test)]
 mod tests;
 mod ties;
+mod time_scale;
 mod timeline;
 mod trend;
 mod working;
@@ -50,11 +51,12 @@ pub use concordance::{Concordance, ConcordanceOptions, ConcordanceParts, TimeWei
 pub use error::CoxError;
 pub use expansion::{Expansion, RiskSetRows};
 pub use fitter::fit;
-pub use frailty::{Frailty, FrailtyFit};
+pub use frailty::{Frailty, FrailtyDistribution, FrailtyFit};
 pub use penalised::{PenalisedFit, Smooth, Smoothness};
-pub use proportionality::{Proportionality, TimeTransform};
+pub use proportionality::Proportionality;
 pub use residuals::{Schoenfeld, deviance_residual};
 pub use ties::Ties;
+pub use time_scale::TimeTransform;
 pub use trend::Trend;
 pub use working::{Factor, RiskScore};
 
@@ -131,8 +133,8 @@ pub struct CoxFit {
     pub wald_statistic: f64,
     /// The agreement of the linear predictor with the order of events.
     pub concordance: Concordance,
-    /// The covariates at which the linear predictor is 0: each column's weighted mean, or 0 for
-    /// a column that holds only −1, 0 and 1.
+    /// The covariates at which the linear predictor is 0: each column's mean, or 0 for a column
+    /// that holds only −1, 0 and 1. As in R, it is weighted unless there is late entry or a penalty.
     pub reference: Vec<f64>,
     /// The start, then the point after each Newton step, in the covariates' own units.
     pub history: Vec<Iteration>,

@@ -1,68 +1,17 @@
 //! Grambsch and Therneau's test of proportional hazards.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::residuals::Schoenfeld;
 use super::sums::{RiskSums, add_scaled};
 use super::{CoxError, CoxFit};
-use crate::curve::kaplan_meier;
-use crate::follow_up::{FollowUp, check_length};
+use crate::follow_up::check_length;
 use crate::newton::{QuadraticTest, Symmetric, dot};
 use crate::progress::{Cancelled, Progress};
 
-/// The scale g(t) on which a coefficient might change with time.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum TimeTransform {
-    /// 1 − S(t−) of the pooled Kaplan-Meier curve, which ignores strata and weights.
-    #[default]
-    KaplanMeier,
-    /// The average rank among all exit times.
-    Rank,
-    /// Time itself.
-    Identity,
-    /// ln t.
-    Log,
-}
-
-impl TimeTransform {
-    /// g at each row's exit time.
-    ///
-    /// # Errors
-    /// Follow-up that has no Kaplan-Meier curve.
-    pub fn apply(self, follow_up: &FollowUp<'_>) -> Result<Vec<f64>, CoxError> {
-        let exit = follow_up.exit();
-        match self {
-            Self::Identity => return Ok(exit.to_vec()),
-            Self::Log => return Ok(exit.iter().map(|time| time.ln()).collect()),
-            Self::KaplanMeier | Self::Rank => {}
-        }
-        let mut unweighted = FollowUp::signed(exit, follow_up.event())?;
-        if let Some(entry) = follow_up.entry() {
-            unweighted = unweighted.with_entry(entry)?;
-        }
-        let curve = kaplan_meier(&unweighted)?;
-        let (mut survival, mut earlier) = (1.0, 0.0);
-        let mut by_line = Vec::with_capacity(curve.time.len());
-        for line in 0..curve.time.len() {
-            let exits = curve.events[line] + curve.censored[line];
-            by_line.push(if self == Self::Rank {
-                earlier + (exits + 1.0) / 2.0
-            } else {
-                1.0 - survival
-            });
-            (survival, earlier) = (curve.survival[line], earlier + exits);
-        }
-        // Times that differ by rounding share the line of the earliest.
-        let line_of = |time: f64| {
-            curve
-                .time
-                .partition_point(|&line| line <= time)
-                .saturating_sub(1)
-        };
-        Ok(exit.iter().map(|&time| by_line[line_of(time)]).collect())
-    }
-}
+/// The share of the information on θ below which what β leaves of it is only rounding.
+const NOTHING_LEFT: f64 = 1e-10;
 
 /// Score tests of θ = 0 in β(t) = β + θ g(t), and residuals that trace β(t).
 #[derive(Clone, Debug)]
@@ -87,10 +36,11 @@ pub struct Proportionality {
 impl CoxFit {
     /// Tests each of `terms`, a set of columns, for an effect that changes with time.
     ///
-    /// `transformed` holds g at each row's exit; see [`TimeTransform::apply`].
+    /// `transformed` holds g at each row's exit; see [`super::TimeTransform::apply`]. A fit with
+    /// exact ties is tested in Breslow's risk sets.
     ///
     /// # Errors
-    /// Exact ties, a column that the model does not have, a wrong length, an event at which g is
+    /// A column that the model does not have, a wrong length, an event at which g is
     /// not finite, or cancellation.
     pub fn proportionality(
         &self,
@@ -98,7 +48,6 @@ impl CoxFit {
         transformed: &[f64],
         progress: &dyn Progress,
     ) -> Result<Proportionality, CoxError> {
-        self.refuse_exact_ties("the test of proportional hazards")?;
         check_length("transformed times", transformed.len(), self.sample.x.rows())?;
         if terms
             .iter()
@@ -122,19 +71,25 @@ impl CoxFit {
         }
 
         let fitted: Vec<usize> = (0..self.beta.len()).filter(|&j| !self.aliased[j]).collect();
+        let mut inverse = Symmetric::zeros(self.beta.len());
+        let own_inverse = constant.select(&fitted).generalised_inverse();
+        for (a, &i) in fitted.iter().enumerate() {
+            for (b, &j) in fitted[..=a].iter().enumerate() {
+                inverse.set(i, j, own_inverse.get(a, b));
+            }
+        }
+        progress.check()?;
+        // The information on θ that is left once β, whose score is 0, has been estimated.
+        let mut left = changing.clone();
+        left.add_scaled(&mixed.information.sandwich(&inverse), -1.0);
         let test = |columns: &[usize]| {
-            // The parameters are the fitted β, whose score is 0, and then the θ of `columns`.
-            let tested = columns.iter().filter(|&&j| !self.aliased[j]);
-            let all: Vec<usize> = fitted.iter().chain(tested).copied().collect();
-            let information = Symmetric::from_fn(all.len(), |i, j| {
-                let thetas = usize::from(i >= fitted.len()) + usize::from(j >= fitted.len());
-                [&constant, &mixed.information, &changing][thetas].get(all[i], all[j])
-            });
-            let mut score = vec![0.0; fitted.len()];
-            score.extend(all[fitted.len()..].iter().map(|&j| mixed.score[j]));
-            let mut test = information.inverse_quadratic_form(&score);
-            test.rank = test.rank.saturating_sub(fitted.len());
-            progress.check().map(|()| test)
+            let informed =
+                |&j: &usize| !self.aliased[j] && left.get(j, j) > NOTHING_LEFT * changing.get(j, j);
+            let tested: Vec<usize> = columns.iter().copied().filter(informed).collect();
+            let score: Vec<f64> = tested.iter().map(|&j| mixed.score[j]).collect();
+            progress
+                .check()
+                .map(|()| left.select(&tested).inverse_quadratic_form(&score))
         };
         let schoenfeld = self.schoenfeld_of(&sums, progress)?;
         let (residuals, variance) =
@@ -206,6 +161,7 @@ impl CoxFit {
         let mut directions = vec![vec![0.0; scales.len()]; terms.len()];
         for (term, columns) in terms.iter().enumerate() {
             for &j in columns {
+                progress.check()?;
                 add_scaled(
                     &mut residuals[term],
                     loading(columns, j),
@@ -215,24 +171,24 @@ impl CoxFit {
             }
         }
 
-        let strata = strata_with_events(sums, terms);
+        let patterns = events_by_pattern(sums, terms, progress)?;
         let pulled: Vec<Vec<f64>> = directions
             .iter()
             .map(|direction| information.multiply(direction))
             .collect();
+        let mut events = Symmetric::zeros(terms.len());
+        for (varies, runs) in &patterns {
+            progress.check()?;
+            let marks: Vec<f64> = varies.iter().map(|&varies| f64::from(varies)).collect();
+            events.add_outer(&marks, runs.iter().map(Range::len).sum::<usize>() as f64);
+        }
         let average = Symmetric::from_fn(terms.len(), |a, b| {
-            let shared = strata
-                .iter()
-                .filter(|stratum| stratum.varies[a] && stratum.varies[b]);
-            let events: usize = shared.map(|stratum| stratum.events.len()).sum();
-            dot(&directions[a], &pulled[b]) / events.max(1) as f64
+            dot(&directions[a], &pulled[b]) / events.get(a, b).max(1.0)
         });
-        for stratum in &strata {
-            let varying: Vec<usize> = (0..terms.len())
-                .filter(|&term| stratum.varies[term])
-                .collect();
+        for (varies, runs) in patterns {
+            let varying: Vec<usize> = (0..terms.len()).filter(|&term| varies[term]).collect();
             let inverse = average.select(&varying).generalised_inverse();
-            for event in stratum.events.clone() {
+            for event in runs.into_iter().flatten() {
                 progress.check()?;
                 let plain: Vec<f64> = varying.iter().map(|&term| residuals[term][event]).collect();
                 residuals
@@ -252,16 +208,16 @@ impl CoxFit {
     }
 }
 
-struct StratumEvents {
-    /// Its events, numbered over all strata.
-    events: Range<usize>,
-    /// Whether each term takes more than one value in it.
-    varies: Vec<bool>,
-}
+/// For each pattern of which terms vary within a stratum, the events of the strata that have it.
+type Patterns = BTreeMap<Vec<bool>, Vec<Range<usize>>>;
 
-fn strata_with_events(sums: &RiskSums<'_>, terms: &[Vec<usize>]) -> Vec<StratumEvents> {
+fn events_by_pattern(
+    sums: &RiskSums<'_>,
+    terms: &[Vec<usize>],
+    progress: &dyn Progress,
+) -> Result<Patterns, Cancelled> {
     let (timeline, x) = (sums.data.timeline, sums.data.x);
-    let mut strata = Vec::new();
+    let mut patterns = Patterns::new();
     let mut seen = 0;
     for stratum in timeline.strata.iter().filter(|stratum| !stratum.is_empty()) {
         let times = &timeline.times[stratum.clone()];
@@ -273,13 +229,11 @@ fn strata_with_events(sums: &RiskSums<'_>, terms: &[Vec<usize>]) -> Vec<StratumE
         };
         let events = seen..seen + times.iter().map(|time| time.events().len()).sum::<usize>();
         seen = events.end;
-        strata.push(StratumEvents {
-            events,
-            varies: terms
-                .iter()
-                .map(|columns| columns.iter().any(column_varies))
-                .collect(),
-        });
+        let varies = terms
+            .iter()
+            .map(|columns| progress.check().map(|()| columns.iter().any(column_varies)));
+        let pattern = varies.collect::<Result<_, _>>()?;
+        patterns.entry(pattern).or_default().push(events);
     }
-    strata
+    Ok(patterns)
 }

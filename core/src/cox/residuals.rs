@@ -154,7 +154,7 @@ impl CoxFit {
     }
 
     /// With no tied events the exact likelihood is the ordinary one, and nothing is refused.
-    pub(super) fn refuse_exact_ties(&self, what: &'static str) -> Result<(), CoxError> {
+    fn refuse_exact_ties(&self, what: &'static str) -> Result<(), CoxError> {
         let tied = self.event_count() > self.sample.timeline.times.len();
         if self.sample.ties == Ties::Exact && tied {
             Err(CoxError::NotWithExactTies(what))

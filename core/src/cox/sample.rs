@@ -128,15 +128,16 @@ impl Sample {
         }
     }
 
-    /// Each column's weighted mean, or 0 for a column that holds only −1, 0 and 1.
+    /// Each column's mean, `weighted` or not, or 0 for a column that holds only −1, 0 and 1.
     pub fn reference(
         &self,
         columns: &[&[f64]],
+        weighted: bool,
         progress: &dyn Progress,
     ) -> Result<Vec<f64>, Cancelled> {
         let scaling = self.x.scaling();
         let mut means = scaling.centres.clone();
-        if let Some(weights) = self.sets.weights() {
+        if let Some(weights) = self.sets.weights().filter(|_| weighted) {
             let total: f64 = weights.iter().sum();
             for (j, sum) in self
                 .x

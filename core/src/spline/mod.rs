@@ -114,13 +114,23 @@ impl Knots {
         if inside.is_empty() && count > 0 {
             return Err(SplineError::EmptyRange { low, high });
         }
-        inside.sort_unstable_by(f64::total_cmp);
-        let quantile = |k: usize| {
-            let position = (inside.len() - 1) as f64 * k as f64 / (count + 1) as f64;
-            let (below, above) = (inside[position as usize], inside[position.ceil() as usize]);
+        let position = |k: usize| (inside.len() - 1) as f64 * k as f64 / (count + 1) as f64;
+        let positions: Vec<f64> = (1..=count).map(position).collect();
+        let mut ranks: Vec<usize> = positions
+            .iter()
+            .flat_map(|at| [*at as usize, at.ceil() as usize])
+            .collect();
+        ranks.sort_unstable();
+        ranks.dedup();
+        put_in_place(&mut inside, &ranks, 0);
+        let quantile = |position: &f64| {
+            let (below, above) = (inside[*position as usize], inside[position.ceil() as usize]);
             below + position.fract() * (above - below)
         };
-        Self::new(&(1..=count).map(quantile).collect::<Vec<_>>(), boundary)
+        Self::new(
+            &positions.iter().map(quantile).collect::<Vec<_>>(),
+            boundary,
+        )
     }
 
     /// The interior knots, in increasing order.
@@ -131,5 +141,16 @@ impl Knots {
     /// The lower and upper boundary knots.
     pub fn boundary(&self) -> [f64; 2] {
         self.boundary
+    }
+}
+
+/// Moves to each of the increasing `ranks` the value that sorting would put there, in far less
+/// time. The first of `values` has the rank `first`.
+fn put_in_place(values: &mut [f64], ranks: &[usize], first: usize) {
+    let (lower, rest) = ranks.split_at(ranks.len() / 2);
+    if let [middle, higher @ ..] = rest {
+        let (below, _, above) = values.select_nth_unstable_by(middle - first, f64::total_cmp);
+        put_in_place(below, lower, first);
+        put_in_place(above, higher, middle + 1);
     }
 }

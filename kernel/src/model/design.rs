@@ -201,13 +201,23 @@ impl Coding {
         Ok(())
     }
 
+    /// Checks that the design matrix fits in memory, with `working` bytes more.
+    pub fn ensure_room(&self, frame: &ModelFrame, working: f64) -> Result<()> {
+        let is_shared = |column: &&DesignColumn| match &column.parts[..] {
+            [only] => {
+                let values = &frame.columns[only.variable];
+                values.kind() == Kind::Double && values.len() == frame.rows()
+            }
+            _ => false,
+        };
+        let made = self.columns.len() - self.columns.iter().filter(is_shared).count();
+        ensure_room(8.0 * made as f64 * frame.rows() as f64 + working, 1)
+    }
+
     /// The design matrix of the fitted frame or of one on new data, a column at a time.
     /// A plain numeric covariate is shared with the data, not copied.
     pub fn matrix(&self, frame: &ModelFrame) -> Result<Vec<Numbers>> {
-        let computed = self.columns.iter().filter(
-            |column| !matches!(&column.parts[..], [only] if self.levels(only.variable).is_none()),
-        );
-        ensure_room(computed.count() as f64 * frame.rows() as f64, 8)?;
+        self.ensure_room(frame, 0.0)?;
         let mut prepared: Vec<Option<Prepared>> = frame.columns.iter().map(|_| None).collect();
         let mut matrix = Vec::with_capacity(self.columns.len());
         for column in &self.columns {
@@ -268,9 +278,12 @@ impl Prepared {
     fn values(&self, part: &Part, rows: usize) -> Numbers {
         match (self, &part.source) {
             (Self::Numbers(numbers), Source::Column(0)) if numbers.len() == rows => numbers.clone(),
-            (Self::Numbers(numbers), Source::Column(column)) => {
-                numbers.take(&(column * rows..(column + 1) * rows).collect::<Vec<_>>())
-            }
+            (Self::Numbers(numbers), Source::Column(column)) => numbers
+                .iter()
+                .skip(column * rows)
+                .take(rows)
+                .copied()
+                .collect(),
             (Self::Codes(codes, levels), Source::Contrast(contrast)) => {
                 let value = |&code: &usize| {
                     if code < *levels {

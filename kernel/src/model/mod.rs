@@ -14,5 +14,5 @@ pub use design::{Coding, CodingOptions, Part};
 pub use dropped::Dropped;
 pub use frame::ModelFrame;
 pub use new_data::remember;
-pub use terms::{Role, Term, Terms, Variable};
+pub use terms::{MAX_COLUMNS, Role, Term, Terms, Variable};
 pub use update::update_formula;

@@ -24,7 +24,7 @@ pub fn remember(result: Vector, command: &str, settled: List) -> Vector {
 impl ModelFrame {
     /// This frame's variables on other rows, none of which is dropped for a missing value.
     ///
-    /// Covariates and offsets must be in `new`. The response, strata and clusters are
+    /// Covariates and offsets must be in `new`. The response, strata, clusters and frailties are
     /// evaluated only if their columns are there; if not, the response is `None`, and
     /// the others are all missing.
     pub fn on_new_data(&self, interp: &mut Interpreter, new: &Frame) -> Result<Self> {
@@ -54,9 +54,7 @@ impl ModelFrame {
         for (variable, fitted) in self.terms.variables.iter().zip(&self.columns) {
             let column = match self.absent_column(&variable.expr, new) {
                 None => new_column(interp, variable, fitted, &scope)?,
-                Some(_) if matches!(variable.role, Role::Strata | Role::Cluster) => {
-                    frame.blank_column()
-                }
+                Some(_) if is_optional(variable) => frame.blank_column(),
                 Some(name) => {
                     let error = new.no_column(&name, Some("newdata"));
                     return Err(error.hint("`newdata` needs every variable of the model"));
@@ -72,6 +70,15 @@ impl ModelFrame {
                     variable.label
                 ))
                 .hint("fit the model with bare column names and `data =`, without `$`"));
+            }
+            if column.len() * self.rows != fitted.len() * new.rows()
+                && variable.role == Role::Covariate
+            {
+                let wanted = count_of(fitted.len() / self.rows, "column");
+                return Err(Error::new(format!(
+                    "`{}` must have {wanted} in `newdata`, as it had in the fit",
+                    variable.label
+                )));
             }
             frame.columns.push(column);
         }
@@ -101,6 +108,13 @@ impl ModelFrame {
         let mut names = expr.variables().into_iter();
         names.find(|name| new.column(name).is_none() && was_column(name))
     }
+}
+
+/// Whether a variable only groups the rows, so that a prediction can do without it.
+fn is_optional(variable: &Variable) -> bool {
+    let name = variable.expr.as_call().map(|(name, _)| name);
+    matches!(variable.role, Role::Strata | Role::Cluster)
+        || matches!(name, Some("frailty" | "frailty.gamma" | "frailty.gaussian"))
 }
 
 fn new_column(

@@ -8,7 +8,8 @@ use crate::diag::{Error, Result};
 use crate::syntax::{BinaryOp, Expr, ExprKind, Node, UnaryOp};
 use crate::value::{Formula, Frame};
 
-pub(super) const MAX_COLUMNS: usize = 5000;
+/// The most columns that a design matrix may have.
+pub const MAX_COLUMNS: usize = 5000;
 
 #[derive(Clone, Debug)]
 pub struct Terms {

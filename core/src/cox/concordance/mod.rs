@@ -1,5 +1,6 @@
 //! Harrell's concordance, with its infinitesimal-jackknife variance, in n log n.
 
+mod null_variance;
 mod pairs;
 mod rank_tree;
 
@@ -85,6 +86,8 @@ pub struct ConcordanceParts {
     pub by_stratum: Vec<Concordance>,
     /// The influence of each row, or of each cluster. The variance is the sum of their squares.
     pub influence: Vec<f64>,
+    /// The variance of the estimate if the scores have no effect, as in a Cox model's score test.
+    pub null_variance: f64,
 }
 
 /// The concordance of risk `scores` with follow-up.
@@ -105,7 +108,10 @@ pub fn concordance(
         return Err(CoxError::NonFiniteScore { row });
     }
     let sets = RiskSets::new(follow_up, options.strata, progress)?;
-    let mut parts = of_sorted(&sets, &sets.gather(scores), options, progress)?;
+    let scores = sets.gather(scores);
+    let mut parts = of_sorted(&sets, &scores, options, progress)?;
+    let of_net = null_variance::of_net_count(&sets, &scores, options, progress)?;
+    parts.null_variance = of_net / (2.0 * parts.total.comparable()).powi(2);
     if options.clusters.is_none() {
         let by_row = sets
             .positions()
@@ -116,7 +122,7 @@ pub fn concordance(
     Ok(parts)
 }
 
-/// As [`concordance`], with scores and unclustered influences by position.
+/// As [`concordance`], with scores and unclustered influences by position, and no null variance.
 pub(super) fn of_sorted(
     sets: &RiskSets,
     scores: &[f64],
@@ -172,5 +178,6 @@ pub(super) fn of_sorted(
         total: summary,
         by_stratum,
         influence,
+        null_variance: f64::NAN,
     })
 }

@@ -200,7 +200,11 @@ impl<'a> Pairs<'a> {
 }
 
 /// Appends, for each tie of the stratum, its time weight divided by the number at risk.
-fn push_factors(factors: &mut Vec<f64>, stratum: Stratum<'_>, options: &ConcordanceOptions<'_>) {
+pub(super) fn push_factors(
+    factors: &mut Vec<f64>,
+    stratum: Stratum<'_>,
+    options: &ConcordanceOptions<'_>,
+) {
     let horizon = options.horizon.unwrap_or(f64::INFINITY);
     if options.time_weight == TimeWeight::AtRisk {
         factors.extend(

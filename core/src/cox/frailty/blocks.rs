@@ -80,26 +80,40 @@ impl Blocks {
     }
 
     /// B′A⁻¹B, the information on β that goes to the frailties.
-    pub fn absorbed_information(&self) -> Symmetric {
-        let rows = || self.cross.iter().zip(&self.solved);
-        Symmetric::from_fn(self.width, |i, j| {
-            rows().map(|(cross, solved)| cross[i] * solved[j]).sum()
-        })
+    pub fn absorbed_information(&self, progress: &dyn Progress) -> Result<Symmetric, Cancelled> {
+        let mut absorbed = Symmetric::zeros(self.width);
+        for (cross, solved) in self.cross.iter().zip(&self.solved) {
+            progress.check()?;
+            for (i, cross) in cross.iter().enumerate() {
+                (0..=i).for_each(|j| absorbed.add(i, j, cross * solved[j]));
+            }
+        }
+        Ok(absorbed)
     }
 
     /// (A⁻¹B)′ P (A⁻¹B), with P the frailties' penalty.
-    pub fn induced_penalty(&self) -> Symmetric {
+    pub fn induced_penalty(&self, progress: &dyn Progress) -> Result<Symmetric, Cancelled> {
         let mut penalty = Symmetric::zeros(self.width);
         for (row, &curvature) in self.solved.iter().zip(&self.curvatures) {
+            progress.check()?;
             penalty.add_outer(row, curvature);
         }
-        penalty
+        Ok(penalty)
     }
 
     /// From the frailties' variance, A⁻¹ + (A⁻¹B) V (A⁻¹B)′, where V is that of β.
-    pub fn spread(&self, variance: &Symmetric, effects: &[f64]) -> Spread {
-        let through_beta =
-            |g: usize, h: usize| dot(&self.solved[g], &variance.multiply(&self.solved[h]));
+    pub fn spread(
+        &self,
+        variance: &Symmetric,
+        effects: &[f64],
+        progress: &dyn Progress,
+    ) -> Result<Spread, Cancelled> {
+        let pulled = self
+            .solved
+            .iter()
+            .map(|row| progress.check().map(|()| variance.multiply(row)));
+        let pulled: Vec<Vec<f64>> = pulled.collect::<Result<_, _>>()?;
+        let through_beta = |g: usize, h: usize| dot(&self.solved[g], &pulled[h]);
         let (variances, wald_statistic) = match &self.inverse {
             Inverse::Diagonal(inverse) => {
                 let variances: Vec<f64> = (0..effects.len())
@@ -122,11 +136,11 @@ impl Blocks {
                 )
             }
         };
-        Spread {
+        Ok(Spread {
             degrees_of_freedom: effects.len() as f64 - dot(&variances, &self.curvatures),
             variances,
             wald_statistic,
-        }
+        })
     }
 }
 
@@ -203,12 +217,14 @@ fn sweep_shares(
             .leavers()
             .filter(|&position| !timeline.span(position, index).is_empty())
         {
+            progress.check()?;
             change(&mut totals, &mut add, position, index + 1, 1);
         }
         if sums.tie_sums(index).discounts_events() {
             // Efron's shares are (R − f D)/denominator, with D a group's tied events' risk.
             let [_, once, twice] = per_square(index);
             for position in time.events() {
+                progress.check()?;
                 let (group, risk) = (groups[position] as usize, sums.risk[position]);
                 for other in partners(group) {
                     let both_ways = if other == group { 2.0 } else { 1.0 };
@@ -229,6 +245,7 @@ fn sweep_shares(
                 .for_each(|position| tied[groups[position] as usize] = 0.0);
         }
         while let Some((_, position)) = entrants.pop_if(|(first, _)| *first == index) {
+            progress.check()?;
             change(&mut totals, &mut add, position, index, -1);
         }
     }

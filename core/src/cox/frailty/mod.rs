@@ -1,17 +1,19 @@
-//! A shared gamma frailty, fitted as a penalised likelihood (Therneau, Grambsch and Pankratz, 2003).
+//! A shared frailty, fitted as a penalised likelihood (Therneau, Grambsch and Pankratz, 2003).
 //!
-//! Group g multiplies its hazard by exp(ωg), a gamma variable with mean 1 and variance θ = 1/ν. The
-//! ωg pay ν Σ (exp ωg − ωg − 1). They are solved for at each β, so that Newton's method sees only
-//! β, and the cost is linear in the number of groups.
+//! Group g multiplies its hazard by exp(ωg), and the ωg pay a penalty that weakens as the variance
+//! θ grows. They are solved for at each β, so that Newton's method sees only β, and the cost is
+//! linear in the number of groups.
 
 mod blocks;
+mod distribution;
 
 use blocks::Blocks;
+pub use distribution::FrailtyDistribution;
+use distribution::{Prior, gamma_marginal_correction, gamma_precision_slope};
 
 use super::CoxError;
 use super::sample::Sample;
 use super::sums::{RiskSums, Sorted};
-use crate::distribution::{digamma, ln_gamma};
 use crate::follow_up::Groups;
 use crate::newton::{self, Evaluation, Maximum, Symmetric};
 use crate::progress::{Cancelled, Progress, Unwatched};
@@ -26,13 +28,15 @@ const MOST_PASSES: usize = 2000;
 /// The ωg have settled when a pass moves none of them by more than this.
 const SETTLED: f64 = 1e-10;
 
-/// A gamma frailty shared by the rows of each group.
+/// A frailty shared by the rows of each group.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Frailty<'a> {
     /// The group of each row.
     pub groups: Groups<'a>,
-    /// θ, or `None` to estimate it by maximum marginal likelihood.
+    /// How the frailties are spread.
+    pub distribution: FrailtyDistribution,
+    /// θ, or `None` to estimate it.
     pub variance: Option<f64>,
     /// Whether standard errors ignore the information between different groups. Without this,
     /// the cost grows with the square of the number of groups.
@@ -40,10 +44,11 @@ pub struct Frailty<'a> {
 }
 
 impl<'a> Frailty<'a> {
-    /// A frailty whose variance is estimated, and which is sparse beyond five groups.
+    /// A gamma frailty whose variance is estimated, and which is sparse beyond five groups.
     pub fn new(groups: Groups<'a>) -> Self {
         Self {
             groups,
+            distribution: FrailtyDistribution::default(),
             variance: None,
             sparse: groups.count() > 5,
         }
@@ -64,8 +69,9 @@ pub struct FrailtyFit {
     pub degrees_of_freedom: f64,
     /// The Wald statistic for all of them being 0.
     pub wald_statistic: f64,
-    /// The log-likelihood with the frailties integrated out. At θ = 0 it is the partial likelihood's.
-    pub marginal_log_likelihood: f64,
+    /// The log-likelihood with gamma frailties integrated out. At θ = 0 it is the partial
+    /// likelihood's. Gaussian frailties have none in closed form.
+    pub marginal_log_likelihood: Option<f64>,
 }
 
 pub(super) struct Outcome {
@@ -85,7 +91,7 @@ pub(super) struct Profile<'a> {
     groups: Vec<u32>,
     /// The weighted events of each group.
     events: Vec<f64>,
-    precision: f64,
+    prior: Prior,
     effects: Vec<f64>,
     no_columns: Covariates,
 }
@@ -107,7 +113,10 @@ impl<'a> Profile<'a> {
         Ok(Self {
             no_columns: Covariates::new(&[], groups.len(), None, Centring::None, &Unwatched)?,
             effects: vec![0.0; events.len()],
-            precision: 1.0,
+            prior: Prior {
+                distribution: frailty.distribution,
+                precision: 1.0,
+            },
             sample,
             frailty,
             groups,
@@ -129,12 +138,13 @@ impl<'a> Profile<'a> {
         let [mut low, mut high] = SOUGHT;
         for _ in 0..BISECTIONS {
             let middle = (low * high).sqrt();
-            from = self.maximise_at(middle, &from, search, progress)?.estimate;
-            if self.precision_slope() > 0.0 {
+            let maximum = self.maximise_at(middle, &from, search, progress)?;
+            if self.variance_is_too_high(&maximum, progress)? {
                 high = middle
             } else {
                 low = middle
             }
+            from = maximum.estimate;
         }
         let variance = if low == SOUGHT[0] {
             0.0
@@ -144,12 +154,24 @@ impl<'a> Profile<'a> {
         self.maximise_at(variance, &from, search, progress)
     }
 
-    /// The derivative of the marginal log-likelihood in ν. As β and ω are at their maximum, only
-    /// ν's own appearances count.
-    fn precision_slope(&self) -> f64 {
-        let nu = self.precision;
-        let correction = |&d: &f64| digamma(nu + d) - digamma(nu) - (d / nu).ln_1p();
-        self.events.iter().map(correction).sum::<f64>() - self.penalty() / nu
+    /// Which side of its estimate θ is on, given the maximum over β and ω at that θ.
+    fn variance_is_too_high(
+        &mut self,
+        maximum: &Maximum,
+        progress: &dyn Progress,
+    ) -> Result<bool, Cancelled> {
+        let precision = self.prior.precision;
+        Ok(match self.prior.distribution {
+            FrailtyDistribution::Gamma => {
+                gamma_precision_slope(precision, &self.events) > self.penalty() / precision
+            }
+            FrailtyDistribution::Gaussian => {
+                let (_, blocks) = self.solve(&maximum.estimate, progress)?;
+                let spread = blocks.spread(&maximum.variance, &self.effects, progress)?;
+                // The REML equation is ν Σ (ω² + var ω) = the number of groups.
+                2.0 * self.penalty() < spread.degrees_of_freedom
+            }
+        })
     }
 
     fn maximise_at(
@@ -159,7 +181,7 @@ impl<'a> Profile<'a> {
         search: &newton::Options,
         progress: &dyn Progress,
     ) -> Result<Maximum, CoxError> {
-        self.precision = variance.max(LEAST_VARIANCE).recip();
+        self.prior.precision = variance.max(LEAST_VARIANCE).recip();
         Ok(newton::maximise(
             |beta| self.evaluate(beta, progress),
             start,
@@ -173,7 +195,7 @@ impl<'a> Profile<'a> {
         evaluation.log_likelihood -= self.penalty();
         evaluation
             .information
-            .add_scaled(&blocks.absorbed_information(), -1.0);
+            .add_scaled(&blocks.absorbed_information(progress)?, -1.0);
         Ok(evaluation)
     }
 
@@ -188,7 +210,7 @@ impl<'a> Profile<'a> {
         let curvatures = self
             .effects
             .iter()
-            .map(|effect| self.precision * effect.exp())
+            .map(|&effect| self.prior.curvature(effect))
             .collect();
         let blocks = Blocks::new(
             &sums,
@@ -200,7 +222,7 @@ impl<'a> Profile<'a> {
         Ok((sums.evaluation(progress)?, blocks))
     }
 
-    /// Solves exp ωg = (ν + events)/(ν + events expected without the frailty), by iteration.
+    /// Improves every ωg at the present baseline hazard, and then the hazard, until they agree.
     fn settle(&mut self, predictor: &[f64], progress: &dyn Progress) -> Result<(), Cancelled> {
         let mut sums = RiskSums::new(Sorted {
             x: &self.no_columns,
@@ -212,21 +234,22 @@ impl<'a> Profile<'a> {
             for (&group, value) in self.groups.iter().zip(sums.expected(&sums.hazard(None))) {
                 expected[group as usize] += value;
             }
-            let frailty = |group: usize| {
-                let exposure = expected[group] / self.effects[group].exp();
-                (self.precision + self.events[group]) / (self.precision + exposure)
+            let improved = |group: usize| {
+                self.prior
+                    .improve(self.effects[group], self.events[group], expected[group])
             };
-            let frailties: Vec<f64> = (0..expected.len()).map(frailty).collect();
-            // The partial likelihood ignores a common factor, and a mean of 1 is penalised least.
-            let mean = frailties.iter().sum::<f64>() / frailties.len() as f64;
-            if !mean.is_normal() {
+            let mut next: Vec<f64> = (0..expected.len()).map(improved).collect();
+            let shift = self.prior.cheapest_shift(&next);
+            if !shift.is_finite() {
                 return Ok(());
             }
-            let mut largest_move = 0.0_f64;
-            for (effect, frailty) in self.effects.iter_mut().zip(frailties) {
-                let next = (frailty / mean).ln();
-                largest_move = largest_move.max((next - std::mem::replace(effect, next)).abs());
-            }
+            next.iter_mut().for_each(|effect| *effect -= shift);
+            let moves = next
+                .iter()
+                .zip(&self.effects)
+                .map(|(new, old)| (new - old).abs());
+            let largest_move = moves.fold(0.0, f64::max);
+            self.effects = next;
             if largest_move < SETTLED {
                 break;
             }
@@ -246,19 +269,17 @@ impl<'a> Profile<'a> {
     }
 
     fn penalty(&self) -> f64 {
-        self.precision
-            * self
-                .effects
-                .iter()
-                .map(|effect| effect.exp_m1() - effect)
-                .sum::<f64>()
+        self.effects
+            .iter()
+            .map(|&effect| self.prior.penalty(effect))
+            .sum()
     }
 
-    /// The penalised likelihood plus Σ [d − (ν + d) ln(ν + d) + ν ln ν + ln Γ(ν + d) − ln Γ(ν)].
-    fn marginal(&self, maximum: &Maximum) -> f64 {
-        let nu = self.precision;
-        let correction = |&d: &f64| d - nu * (d / nu).ln_1p() + log_rising_ratio(nu, d);
-        maximum.log_likelihood - maximum.penalty + self.events.iter().map(correction).sum::<f64>()
+    fn marginal(&self, maximum: &Maximum) -> Option<f64> {
+        (self.prior.distribution == FrailtyDistribution::Gamma).then(|| {
+            let correction = gamma_marginal_correction(self.prior.precision, &self.events);
+            maximum.log_likelihood - maximum.penalty + correction
+        })
     }
 
     pub fn finish(
@@ -267,13 +288,13 @@ impl<'a> Profile<'a> {
         progress: &dyn Progress,
     ) -> Result<Outcome, Cancelled> {
         let (_, blocks) = self.solve(&maximum.estimate, progress)?;
-        let spread = blocks.spread(&maximum.variance, &self.effects);
+        let spread = blocks.spread(&maximum.variance, &self.effects, progress)?;
         Ok(Outcome {
             penalty: self.penalty(),
-            induced_penalty: blocks.induced_penalty(),
+            induced_penalty: blocks.induced_penalty(progress)?,
             offset: self.offset(),
             fit: FrailtyFit {
-                variance: self.precision.recip(),
+                variance: self.prior.precision.recip(),
                 marginal_log_likelihood: self.marginal(maximum),
                 effect_variances: spread.variances,
                 degrees_of_freedom: spread.degrees_of_freedom,
@@ -282,13 +303,4 @@ impl<'a> Profile<'a> {
             },
         })
     }
-}
-
-/// ln Γ(ν + d) − ln Γ(ν) − d ln(ν + d).
-fn log_rising_ratio(nu: f64, d: f64) -> f64 {
-    if nu < 1e3 {
-        return ln_gamma(nu + d) - ln_gamma(nu) - d * (nu + d).ln();
-    }
-    // Stirling's series, as the logarithms above would cancel.
-    (nu - 0.5) * (d / nu).ln_1p() - d - d / (12.0 * nu * (nu + d))
 }

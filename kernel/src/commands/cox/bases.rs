@@ -7,11 +7,8 @@ use atrisk_core::spline::{
 use crate::diag::{Error, Notice, Result, count_of};
 use crate::doc::format::exact;
 use crate::eval::{Call, Command, Param};
-use crate::model::remember;
+use crate::model::{MAX_COLUMNS, remember};
 use crate::value::{List, NA, Numbers, Value, Vector, ensure_room, names};
-
-/// More columns than any model may have.
-pub(super) const MOST_COLUMNS: usize = 5000;
 
 pub(super) const X: Param = Param::required("x", "The numbers to transform.");
 const DF: Param = Param::optional(
@@ -107,6 +104,11 @@ fn poly(call: &mut Call) -> Result<Value> {
         let power = |power: usize| x.iter().map(|x| x.powi(power as i32)).collect::<Vec<f64>>();
         return Ok(numbered(&(1..=degree).map(power).collect::<Vec<_>>()).into());
     }
+    if call.value("coefs")?.as_vector().is_some() {
+        return Err(call
+            .error("coefs", "`poly` takes only one variable")
+            .hint("for two, write poly(x, 2) * poly(y, 2)"));
+    }
     let basis = match call.optional::<List>("coefs")? {
         Some(coefs) => {
             let part =
@@ -164,10 +166,10 @@ fn knots(call: &mut Call, x: &[f64], fewest: usize) -> Result<Knots> {
         return Knots::new(&knots, boundary).map_err(|error| explain(call, error));
     }
     let df = call.optional::<usize>("df")?.unwrap_or(fewest);
-    if df > MOST_COLUMNS {
+    if df > MAX_COLUMNS {
         return Err(call.error(
             "df",
-            format!("`df` is above the limit of {MOST_COLUMNS} columns"),
+            format!("`df` is above the limit of {MAX_COLUMNS} columns"),
         ));
     }
     if df < fewest {
@@ -186,7 +188,7 @@ pub(super) fn matrix(call: &mut Call, basis: &dyn Basis, x: &[f64]) -> Result<Ve
     if x.iter().any(|x| x.is_infinite()) {
         return Err(explain(call, SplineError::NotFinite));
     }
-    let mut columns = vec![Vec::with_capacity(x.len()); basis.size()];
+    let mut columns = Vec::from_iter((0..basis.size()).map(|_| Vec::with_capacity(x.len())));
     for rows in x.chunks(ROWS_AT_ONCE) {
         call.interp.check_interrupt()?;
         for (column, part) in columns.iter_mut().zip(basis.columns(rows)) {

@@ -4,16 +4,16 @@ use std::rc::Rc;
 
 use atrisk_core::cox::{self, CaseCohortFit, CaseCohortMethod, CoxError, Sampling};
 
-use super::fit::{estimates, explain};
+use super::fit::{explain, unless_aliased};
 use super::grouping::Codes;
 use crate::commands::response::Response;
 use crate::diag::{Error, Result, count_of};
 use crate::doc::Document;
 use crate::doc::format::{count, counted};
 use crate::eval::{Call, Command, Param};
-use crate::model::fit::{Effects, Fit, Kind, Likelihood, Model, labelled_matrix};
+use crate::model::fit::{Effects, Estimates, Fit, Kind, Likelihood, Model, labelled_matrix};
 use crate::model::{Coding, CodingOptions, ModelFrame, Role, params};
-use crate::value::{Formula, FromValue, NA, Numbers, Value, Vector, ensure_room};
+use crate::value::{Formula, FromValue, NA, Numbers, Value, Vector};
 
 const METHODS: [(&str, CaseCohortMethod, &str); 5] = [
     ("Prentice", CaseCohortMethod::Prentice, "Prentice's"),
@@ -103,11 +103,15 @@ fn cch(call: &mut Call) -> Result<Value> {
             ..CodingOptions::default()
         },
     )?;
+    let (rows, width) = (frame.rows() as f64, coding.columns.len() as f64);
+    coding.ensure_room(
+        &frame,
+        rows * (200.0 + 80.0 * width) + 120.0 * width * width,
+    )?;
     let columns = coding.matrix(&frame)?;
     if columns.is_empty() {
         return Err(call.error("formula", "the model has no covariates"));
     }
-    ensure_room(frame.rows() as f64, 200 + 80 * columns.len())?;
     let columns: Vec<&[f64]> = columns.iter().map(|column| &**column).collect();
     let follow_up = response.follow_up()?;
     let core = cox::case_cohort(
@@ -127,13 +131,8 @@ fn cch(call: &mut Call) -> Result<Value> {
         other => explain(other, &response),
     })?;
 
-    let mut estimates = estimates(
-        &coding,
-        &core.coefficients,
-        &core.aliased,
-        &core.drift,
-        &core.variance,
-    );
+    let values = unless_aliased(&core.coefficients, &core.aliased);
+    let mut estimates = Estimates::new(&coding, &values, &core.drift, core.variance.clone());
     estimates.unconverged_after =
         (!core.converged).then(|| cox::CoxOptions::default().max_iterations);
     let mut subcohort_sizes = vec![0.0; cohort_sizes.len()];
@@ -271,10 +270,11 @@ impl Model for CaseCohort {
         ]
     }
 
-    fn field(&self, _: &Fit, name: &str) -> Result<Value> {
+    fn field(&self, fit: &Fit, name: &str) -> Result<Value> {
+        let labels = Some(fit.coding.names());
         Ok(match name {
-            "var" | "naive.var" => labelled_matrix(&self.core.variance, None).into(),
-            "phase2var" => labelled_matrix(&self.core.sampling_variance, None).into(),
+            "var" | "naive.var" => labelled_matrix(&self.core.variance, labels).into(),
+            "phase2var" => labelled_matrix(&self.core.sampling_variance, labels).into(),
             "method" => self.method.into(),
             "cohort.size" => self.cohort_sizes.clone().into(),
             "subcohort.size" => self.subcohort_sizes.clone().into(),

@@ -2,6 +2,7 @@
 
 use atrisk_core::cox::{Baseline, BaselineOptions, Exposure, Ties};
 use atrisk_core::curve::{Curve, Interval};
+use atrisk_core::progress::Progress;
 
 use super::fit::explain;
 use super::model::Cox;
@@ -12,9 +13,6 @@ use crate::doc::format::exact;
 use crate::eval::{Call, Command, Param};
 use crate::model::fit::Fit;
 use crate::value::{Frame, Value, Vector, ensure_room, names};
-
-/// The columns of a curve, at eight bytes each.
-const BYTES_PER_LINE: usize = 80;
 
 const NEWDATA: Param = Param::optional(
     "newdata",
@@ -67,19 +65,11 @@ pub const COMMANDS: &[Command] = &[
 fn survfit(call: &mut Call) -> Result<Value> {
     let fit = Fit::argument(call, "formula")?;
     let model = fit.require::<Cox>(call)?;
-    let mut subjects = Subjects::from_call(call, &fit, model)?;
     let (options, interval) = (baseline_options(call)?, interval_argument(call)?);
-    let baseline = model
-        .core
-        .baseline(options, &call.watch("Estimating the baseline hazard"))?;
+    let baseline = baseline(call, model, options)?;
+    let mut subjects = Subjects::from_call(call, &fit, model, &baseline)?;
     let start_time = call.optional::<f64>("start.time")?;
     if let Some(start) = start_time {
-        if !model.response.surv.time.iter().any(|&time| time >= start) {
-            return Err(call.error(
-                "start.time",
-                format!("nobody is followed as far as time {}", exact(start)),
-            ));
-        }
         // An event exactly at the start counts.
         subjects.start_after(start - 2.0 * baseline.tolerance().gap());
     }
@@ -89,6 +79,18 @@ fn survfit(call: &mut Call) -> Result<Value> {
         .iter()
         .zip(predict(call, model, &baseline, &subjects, interval)?)
     {
+        if let Some(start) = start_time.filter(|_| curve.records == 0) {
+            let within = subject
+                .label
+                .as_ref()
+                .map(|label| format!(" for the curve of {label}"));
+            let message = format!(
+                "nobody is followed as far as time {}{}",
+                exact(start),
+                within.unwrap_or_default()
+            );
+            return Err(call.error("start.time", message));
+        }
         curve.origin = start_time.unwrap_or(curve.origin);
         members.push(Member {
             label: subject.label.clone(),
@@ -126,11 +128,11 @@ fn baseline_options(call: &mut Call) -> Result<BaselineOptions> {
     let (survival, hazard) = match call.optional_choice("type")? {
         Some("aalen" | "breslow" | "tsiatis") => (2, Some(1)),
         Some("efron" | "fleming-harrington") => (2, Some(2)),
-        Some(_) => (1, Some(1)),
-        None => (
-            call.get::<usize>("stype")?,
-            call.optional::<usize>("ctype")?,
-        ),
+        Some(_) => (1, None),
+        None => match call.get::<usize>("stype")? {
+            1 => (1, None),
+            survival => (survival, call.optional::<usize>("ctype")?),
+        },
     };
     for (name, value) in [("stype", Some(survival)), ("ctype", hazard)] {
         if value.is_some_and(|value| !(1..=2).contains(&value)) {
@@ -151,6 +153,20 @@ fn baseline_options(call: &mut Call) -> Result<BaselineOptions> {
     Ok(options)
 }
 
+pub(super) fn baseline<'a>(
+    call: &Call,
+    model: &'a Cox,
+    options: BaselineOptions,
+) -> Result<Baseline<'a>> {
+    model.require_fixed_covariates("survival curves")?;
+    let core = &model.core;
+    // The sums over each risk set, and for the errors two running totals of each column's mean.
+    let per_column = if options.without_errors { 8 } else { 24 };
+    let by_time = core.factor_count() as f64 * (100 + per_column * core.coefficients.len()) as f64;
+    ensure_room(by_time + 48.0 * model.response.surv.len() as f64, 1)?;
+    Ok(core.baseline(options, &call.watch("Estimating the baseline hazard"))?)
+}
+
 fn predict(
     call: &Call,
     model: &Cox,
@@ -159,14 +175,11 @@ fn predict(
     interval: Interval,
 ) -> Result<Vec<Curve>> {
     let stretches = subjects.each.iter().flat_map(|subject| &subject.path);
-    ensure_room(
-        stretches
-            .map(|stretch| baseline.line_count(stretch.stratum) as f64)
-            .sum(),
-        BYTES_PER_LINE,
-    )?;
+    let bytes = stretches.map(|stretch| baseline.curve_bytes(&stretch.exposure()) as f64);
+    ensure_room(bytes.sum(), 1)?;
     let watch = call.watch("Predicting the curves");
-    let curves = subjects.each.iter().map(|subject| {
+    let curves = subjects.each.iter().enumerate().map(|(done, subject)| {
+        watch.report(done as f64 / subjects.each.len() as f64)?;
         let path: Vec<Exposure<'_>> = subject
             .path
             .iter()
@@ -182,7 +195,10 @@ fn predict(
 fn basehaz(call: &mut Call) -> Result<Value> {
     let fit = call.object::<Fit>("fit", "a model from coxph()")?;
     let model = fit.require::<Cox>(call)?;
-    let mut subjects = Subjects::from_call(call, &fit, model)?;
+    let mut options = BaselineOptions::default();
+    options.without_errors = true;
+    let baseline = baseline(call, model, options)?;
+    let mut subjects = Subjects::from_call(call, &fit, model, &baseline)?;
     if !call.has("newdata") && !call.get::<bool>("centered")? {
         subjects
             .each
@@ -190,10 +206,6 @@ fn basehaz(call: &mut Call) -> Result<Value> {
             .flat_map(|subject| &mut subject.path)
             .for_each(|stretch| stretch.covariates.fill(0.0));
     }
-    let baseline = model.core.baseline(
-        BaselineOptions::default(),
-        &call.watch("Estimating the baseline hazard"),
-    )?;
     let curves = predict(call, model, &baseline, &subjects, Interval::default())?;
 
     let headings = match &subjects.columns {

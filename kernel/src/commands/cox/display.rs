@@ -1,9 +1,10 @@
 //! The tables that a Cox model shows.
 
-use atrisk_core::cox::{FrailtyFit, Ties};
+use atrisk_core::cox::{FrailtyDistribution, FrailtyFit, Ties};
 
 use super::model::{Cox, Study};
 use super::summary::{chi_squared_p, overall_tests};
+use super::term_tests::term_tests;
 use crate::doc::format::{count, counted, decimals, number};
 use crate::doc::{Cell, Document, Table, Text};
 use crate::model::fit::Fit;
@@ -129,6 +130,9 @@ fn test_table(model: &Cox, fit: &Fit) -> Table {
         "{concordance}Log partial likelihood {log_likelihood}."
     ));
     match model.clusters {
+        Some(_) if !model.penalties.is_empty() => {
+            table.footnote("This test does not use the robust variance.")
+        }
         Some(_) => table.footnote("Only the Wald and robust score tests use the robust variance."),
         None => table,
     }
@@ -146,7 +150,7 @@ fn penalised_table(model: &Cox, fit: &Fit) -> Table {
         "Penalised terms",
         [&["Term"], slope_headings, &["χ²", "df", "p"]].concat(),
     );
-    let tests = model.penalties.tests(fit, &model.core, &model.term_df);
+    let tests = term_tests(model, fit);
     for test in tests
         .iter()
         .filter(|test| penalised_terms.contains(&test.term))
@@ -167,37 +171,38 @@ fn penalised_table(model: &Cox, fit: &Fit) -> Table {
         ]);
         table.push(cells);
     }
-    if has_splines {
+    if has_splines && model.expanded_rows.is_none() {
         table = table.footnote(Text::with_code_spans(
             "`termplot(fit, se = TRUE)` draws each curve.",
         ));
     }
-    let frailty = model
-        .core
-        .penalised
-        .as_ref()
-        .and_then(|penalised| penalised.frailty.as_ref());
-    table
-        .footnotes
-        .extend(frailty.map(|frailty| frailty_sentences(model, frailty).into()));
+    table.footnotes.extend(
+        model
+            .frailty()
+            .map(|frailty| frailty_sentences(model, frailty).into()),
+    );
     table
 }
 
 fn frailty_sentences(model: &Cox, frailty: &FrailtyFit) -> String {
-    let fixed = model
-        .penalties
-        .frailty
-        .as_ref()
-        .is_some_and(|term| term.variance.is_some());
+    let term = model.penalties.frailty.as_ref();
+    let fixed = term.is_some_and(|term| term.variance.is_some());
+    let name = match term.map(|term| term.distribution) {
+        Some(FrailtyDistribution::Gaussian) => "Gaussian log",
+        _ => "Gamma",
+    };
+    let marginal = frailty
+        .marginal_log_likelihood
+        .map(|value| format!(" Marginal log-likelihood {}.", decimals(value, 2)));
     let variance = if frailty.variance < 1e-9 {
         "0".to_owned()
     } else {
         number(frailty.variance)
     };
     format!(
-        "Gamma frailty in {}, with variance {} {variance}. Marginal log-likelihood {}.",
+        "{name} frailty in {}, with variance {} {variance}.{}",
         counted(frailty.effects.len(), "group"),
         if fixed { "fixed at" } else { "estimated as" },
-        decimals(frailty.marginal_log_likelihood, 2),
+        marginal.unwrap_or_default(),
     )
 }

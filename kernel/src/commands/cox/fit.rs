@@ -1,9 +1,7 @@
-//! `coxph` and `clogit`: from a formula to a fitted Cox model.
+//! `coxph`: from a formula to a fitted Cox model.
 
-use atrisk_core::cox::{self, CoxError, CoxFit, CoxOptions, Ties};
+use atrisk_core::cox::{self, CoxError, CoxOptions, Ties};
 use atrisk_core::follow_up::{FollowUp, Groups};
-use atrisk_core::newton::Symmetric;
-use atrisk_core::progress::Progress;
 
 use super::control::{self, Control};
 use super::grouping::{Clusters, Strata};
@@ -11,14 +9,14 @@ use super::model::{Cox, Study};
 use super::penalties::Penalties;
 use super::time_transform::Expanded;
 use crate::commands::response::Response;
-use crate::diag::{Error, Result, count_of};
+use crate::diag::{Error, Notice, Result, count_of};
 use crate::doc::format::count;
 use crate::eval::{Call, Command, Param};
 use crate::model::fit::{Estimates, Fit, Kind, Likelihood};
 use crate::model::{Coding, CodingOptions, ModelFrame, Role, params};
-use crate::value::{Censoring, NA, Numbers, Surv, Value, Vector, ensure_room};
+use crate::value::{NA, Numbers, Value};
 
-const MODEL: &[Param] = &[
+pub(super) const MODEL: &[Param] = &[
     params::FORMULA,
     params::DATA,
     params::WEIGHTS,
@@ -26,22 +24,22 @@ const MODEL: &[Param] = &[
     params::NA_ACTION,
 ];
 const TIES: &[&str] = &["efron", "breslow", "exact"];
-const CONDITIONAL_TIES: &[&str] = &["exact", "approximate", "efron", "breslow"];
 
-const INIT: Param = Param::optional(
+pub(super) const INIT: Param = Param::optional(
     "init",
     "The coefficients to start from, and to test against; zeros by default.",
 );
-const CONTROL: Param = Param::optional("control", "A list of settings from `coxph.control`.");
-const ROBUST: Param = Param::optional(
+pub(super) const CONTROL: Param =
+    Param::optional("control", "A list of settings from `coxph.control`.");
+pub(super) const ROBUST: Param = Param::optional(
     "robust",
     "Whether to use the sandwich variance; by default, with clusters, fractional weights, or an `id` with several events.",
 );
-const CLUSTER: Param = Param::optional(
+pub(super) const CLUSTER: Param = Param::optional(
     "cluster",
     "Sets of rows that may be correlated, such as one subject's.",
 );
-const KEEP: [Param; 3] = [
+pub(super) const KEEP: [Param; 3] = [
     Param::optional(
         "model",
         "Accepted for R's sake: a fit always keeps its data.",
@@ -86,30 +84,6 @@ pub const COMMANDS: &[Command] = &[
             "h(t | x) = h₀(t) exp(xβ),  L(β) = ∏ exp(xᵢβ) / Σ exp(xⱼβ), over events i and the rows j at risk at tᵢ",
         )
         .example("coxph(Surv(time, status) ~ celltype + karno + age, data = veteran)"),
-    Command::new("clogit", clogit)
-        .params(MODEL)
-        .params(&[
-            Param::choice("method", CONDITIONAL_TIES, "The likelihood of a set with several cases; `approximate` is Breslow's."),
-            INIT,
-            CONTROL,
-            ROBUST,
-            CLUSTER,
-            KEEP[0],
-            KEEP[1],
-            KEEP[2],
-        ])
-        .params(control::PARAMS)
-        .summary("Fits conditional logistic regression to matched sets, as in a nested case-control study.")
-        .details(
-            "The response is 1 for a case and 0 for a control, and `strata()` names the matched set. It is a Cox \
-             model in which each set is one risk set. When the controls were drawn from the case's risk set, the odds \
-             ratios estimate hazard ratios.",
-        )
-        .formula(
-            r"L(\beta) = \prod_{\text{sets}} \frac{e^{x_{\text{case}}\beta}}{\sum_{j \in \text{set}} e^{x_j\beta}}",
-            "L(β) = ∏ exp(x_case β) / Σ exp(xⱼβ), over sets and their members j",
-        )
-        .example("clogit(case ~ spontaneous + induced + strata(stratum), data = infert)"),
 ];
 
 fn coxph(call: &mut Call) -> Result<Value> {
@@ -124,49 +98,32 @@ fn coxph(call: &mut Call) -> Result<Value> {
         _ => call.choice("ties")?,
     };
     let frame = ModelFrame::from_call(call, &["weights", "id", "cluster"])?;
+    warn_of_time_as_covariate(call, &frame);
     fit_frame(call, frame, ties, Study::Cohort)
 }
 
-fn clogit(call: &mut Call) -> Result<Value> {
-    let ties = call.choice("method")?;
-    let mut frame = ModelFrame::from_call(call, &["weights", "cluster"])?;
-    frame.terms.refuse(&[Role::TimeTransform], "clogit")?;
-    frame.response = Some(one_risk_set(&frame)?.into());
-    if frame.terms.with_role(Role::Strata).is_empty() {
-        call.warn("the formula has no strata(), so all the rows form one matched set");
-    }
-    fit_frame(call, frame, ties, Study::MatchedSets)
-}
-
-/// Cases as events and controls as censorings, all at one time.
-fn one_risk_set(frame: &ModelFrame) -> Result<Surv> {
-    let formula = &frame.terms.formula;
-    let outcome = frame.response.as_ref().and_then(Value::as_vector);
-    let numbers = outcome
-        .filter(|outcome| outcome.is_numeric() && outcome.len() == frame.rows())
-        .map(Vector::numbers);
-    let coded = |control: f64| {
-        let numbers = numbers
-            .as_ref()
-            .filter(|all| all.iter().all(|&x| x == control || x == control + 1.0))?;
-        Some(numbers.iter().map(|x| x - control).collect::<Numbers>())
+/// `x:time` looks like an effect that changes with time, but it predicts the outcome from itself.
+/// In (start, stop] rows it may be meant, as after a cut at every event time.
+fn warn_of_time_as_covariate(call: &mut Call, frame: &ModelFrame) {
+    let (Some(left), Some(Value::Surv(surv))) = (&frame.terms.formula.left, &frame.response) else {
+        return;
     };
-    let status = coded(0.0).or_else(|| coded(1.0)).ok_or_else(|| {
-        Error::new("the left of ~ must be 1 or TRUE for a case, and 0 or FALSE for a control")
-            .at(formula
-                .left
-                .as_ref()
-                .map_or(&formula.span, |left| &left.span))
-            .hint("name the cases, as in clogit(group == \"case\" ~ x + strata(set))")
-    })?;
-    Ok(Surv {
-        censoring: Censoring::Right,
-        entry: None,
-        time: vec![1.0; frame.rows()].into(),
-        upper: None,
-        status,
-        states: None,
-    })
+    let first = left.as_call().and_then(|(_, arguments)| arguments.first());
+    let time = first.filter(|first| first.name.as_deref().is_none_or(|name| name == "time"));
+    let Some(time) = time.and_then(|time| time.value.as_ref()?.as_name()) else {
+        return;
+    };
+    let mut covariates = frame
+        .terms
+        .variables
+        .iter()
+        .filter(|variable| variable.role == Role::Covariate);
+    if surv.entry.is_none() && covariates.any(|variable| variable.expr.variables().contains(time)) {
+        call.notify(
+            Notice::warning(format!("`{time}` is on both sides of ~, so the model uses each row's final time to predict that time"))
+                .hint("for an effect that changes with time, use tt(x) with tt = function(x, t, ...) x * t, or survSplit()"),
+        );
+    }
 }
 
 /// What the core fits: the frame's rows, or under `tt` a row for each member of each risk set.
@@ -176,11 +133,17 @@ pub(super) struct Rows<'a> {
     pub strata: Option<Groups<'a>>,
 }
 
-fn fit_frame(call: &mut Call, mut frame: ModelFrame, ties: &str, study: Study) -> Result<Value> {
+pub(super) fn fit_frame(
+    call: &mut Call,
+    mut frame: ModelFrame,
+    ties: &str,
+    study: Study,
+) -> Result<Value> {
     KEEP.iter().for_each(|param| call.ignore(param.name));
     let control = Control::from_call(call)?;
     let response = Response::right_censored(&frame, call.name())?;
-    let penalties = Penalties::take_from(&mut frame)?;
+    let mut penalties = Penalties::default();
+    penalties.take_from(&mut frame)?;
     let strata = Strata::of(&frame)?;
     let follow_up = control.follow_up(&response)?;
     let mut clusters = Clusters::choose(
@@ -188,14 +151,14 @@ fn fit_frame(call: &mut Call, mut frame: ModelFrame, ties: &str, study: Study) -
         &frame,
         &follow_up,
         strata.as_ref(),
-        !penalties.is_empty(),
+        penalties.has_frailty(),
     )?;
     let own = Rows {
         frame: &frame,
         follow_up,
         strata: strata.as_ref().map(Strata::groups).transpose()?,
     };
-    let expanded = Expanded::if_needed(call, &own, &response, &penalties)?;
+    let expanded = Expanded::if_needed(call, &own, &response, &mut penalties)?;
     let rows = match &expanded {
         Some(expanded) => expanded.rows()?,
         None => own,
@@ -210,6 +173,10 @@ fn fit_frame(call: &mut Call, mut frame: ModelFrame, ties: &str, study: Study) -
         ..CodingOptions::default()
     };
     let coding = Coding::new(rows.frame, &layout)?;
+    coding.ensure_room(
+        rows.frame,
+        working_bytes(rows.frame.rows(), coding.columns.len()),
+    )?;
     let (columns, offset) = (coding.matrix(rows.frame)?, rows.frame.offset()?);
     let start = starting_values(call, columns.len())?;
     let mut options = CoxOptions::default();
@@ -232,19 +199,20 @@ fn fit_frame(call: &mut Call, mut frame: ModelFrame, ties: &str, study: Study) -
     options.smooths = penalties.smooths(&coding);
     options.frailty = penalties.frailty()?;
 
-    let core = run(&rows, &columns, &options, &call.watch("Fitting the model"))?;
+    let columns: Vec<&[f64]> = columns.iter().map(|column| &**column).collect();
+    let core = cox::fit(
+        &rows.follow_up,
+        &columns,
+        &options,
+        &call.watch("Fitting the model"),
+    );
     let core = core.map_err(|error| {
         penalties
             .explain(&error, &frame)
             .unwrap_or_else(|| explain(error, &response))
     })?;
-    let mut estimates = estimates(
-        &coding,
-        &core.coefficients,
-        &core.aliased,
-        &core.drift,
-        &core.variance,
-    );
+    let values = unless_aliased(&core.coefficients, &core.aliased);
+    let mut estimates = Estimates::new(&coding, &values, &core.drift, core.variance.clone());
     penalties.rename(&mut estimates, &frame);
     estimates.naive_variance.clone_from(&core.naive_variance);
     estimates.unconverged_after =
@@ -273,30 +241,16 @@ fn fit_frame(call: &mut Call, mut frame: ModelFrame, ties: &str, study: Study) -
     ))
 }
 
-/// The outer error is a lack of memory.
-fn run(
-    rows: &Rows<'_>,
-    columns: &[Numbers],
-    options: &CoxOptions<'_>,
-    progress: &dyn Progress,
-) -> Result<Result<CoxFit, CoxError>> {
-    let (length, width) = (rows.frame.rows() as f64, columns.len() as f64);
-    // The sorted copy, the sums at each event time, a few vectors, and the square matrices.
-    ensure_room(length * (2.0 * width + 12.0) + 12.0 * width * width, 8)?;
-    let columns: Vec<&[f64]> = columns.iter().map(|column| &**column).collect();
-    Ok(cox::fit(&rows.follow_up, &columns, options, progress))
+/// The sorted copy, the sums at each event time, a few vectors, and the square matrices.
+fn working_bytes(rows: usize, width: usize) -> f64 {
+    let (rows, width) = (rows as f64, width as f64);
+    8.0 * (rows * (2.0 * width + 12.0) + 12.0 * width * width)
 }
 
-pub(super) fn estimates(
-    coding: &Coding,
-    coefficients: &[f64],
-    aliased: &[bool],
-    drift: &[f64],
-    variance: &Symmetric,
-) -> Estimates {
+/// The core gives an aliased coefficient as 0, and R as `NA`.
+pub(super) fn unless_aliased(coefficients: &[f64], aliased: &[bool]) -> Vec<f64> {
     let value = |(&value, &aliased): (&f64, &bool)| if aliased { NA } else { value };
-    let values: Vec<f64> = coefficients.iter().zip(aliased).map(value).collect();
-    Estimates::new(coding, &values, drift, variance.clone())
+    coefficients.iter().zip(aliased).map(value).collect()
 }
 
 fn starting_values(call: &mut Call, width: usize) -> Result<Option<Numbers>> {

@@ -113,6 +113,16 @@ pub(super) struct Clusters(Option<Codes>);
 
 /// The `cluster` argument, or the formula's `cluster()` term.
 pub(super) fn cluster_column(frame: &ModelFrame) -> Result<Option<&Vector>> {
+    let terms = &frame.terms;
+    let is_cluster = |&variable: &usize| terms.variables[variable].role == Role::Cluster;
+    let mut interactions = terms.terms.iter().filter(|term| term.variables.len() > 1);
+    if let Some(term) = interactions.find(|term| term.variables.iter().any(is_cluster)) {
+        return Err(Error::new(format!(
+            "cluster() cannot be part of an interaction, as it is in `{}`",
+            term.label
+        ))
+        .hint("add it on its own, as in x + cluster(id)"));
+    }
     let mut given = frame.columns_with(Role::Cluster);
     given.extend(frame.extra("cluster"));
     match given[..] {
@@ -129,7 +139,7 @@ impl Clusters {
         frame: &ModelFrame,
         follow_up: &FollowUp<'_>,
         strata: Option<&Strata>,
-        penalised: bool,
+        has_frailty: bool,
     ) -> Result<Option<Self>> {
         let clusters = cluster_column(frame)?
             .map(|column| Codes::of(column, "cluster"))
@@ -156,9 +166,9 @@ impl Clusters {
             }
             return Ok(None);
         }
-        if penalised {
+        if has_frailty {
             call.warn(
-                "a penalised model has no robust variance, so its standard errors are model-based",
+                "a frailty model has no robust variance, so its standard errors are model-based",
             );
             return Ok(None);
         }

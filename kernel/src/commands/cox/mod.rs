@@ -8,6 +8,7 @@ mod curves;
 mod display;
 mod fit;
 mod grouping;
+mod matched_sets;
 mod model;
 mod penalised_terms;
 mod penalties;
@@ -15,8 +16,10 @@ mod predict;
 mod residuals;
 mod split;
 mod steps;
+mod subject_labels;
 mod subjects;
 mod summary;
+mod term_tests;
 mod time_transform;
 mod tmerge;
 mod zph;
@@ -27,6 +30,7 @@ pub static TOPIC: Topic = Topic {
     title: "Cox models",
     commands: &[
         fit::COMMANDS,
+        matched_sets::COMMANDS,
         control::COMMANDS,
         curves::COMMANDS,
         predict::COMMANDS,

@@ -1,6 +1,6 @@
 //! A fitted Cox model, with R's fields.
 
-use atrisk_core::cox::{Concordance, CoxFit, Ties};
+use atrisk_core::cox::{Concordance, CoxFit, FrailtyFit, Ties};
 use atrisk_core::progress::Unwatched;
 
 use super::grouping::Strata;
@@ -52,6 +52,10 @@ impl Cox {
                 .filter(|aliased| !**aliased)
                 .count() as f64,
         }
+    }
+
+    pub fn frailty(&self) -> Option<&FrailtyFit> {
+        self.core.penalised.as_ref()?.frailty.as_ref()
     }
 
     /// Refuses `what` for a model whose covariates are functions of time.
@@ -122,13 +126,13 @@ impl Cox {
                     })
                     .collect();
                 if let (Some(term), Some(frailty)) = (&self.penalties.frailty, &penalised.frailty) {
-                    terms.push((
-                        term.term,
-                        vec![
-                            ("theta", frailty.variance.into()),
-                            ("c.loglik", frailty.marginal_log_likelihood.into()),
-                        ],
-                    ));
+                    let mut entries = vec![("theta", frailty.variance.into())];
+                    entries.extend(
+                        frailty
+                            .marginal_log_likelihood
+                            .map(|value| ("c.loglik", value.into())),
+                    );
+                    terms.push((term.term, entries));
                 }
                 terms.sort_by_key(|(term, _)| *term);
                 let labelled = |(term, entries): (usize, Vec<_>)| {

@@ -1,6 +1,6 @@
 //! `pspline` and `frailty`: columns that carry a request for a penalty.
 
-use atrisk_core::cox::Smoothness;
+use atrisk_core::cox::{FrailtyDistribution, Smoothness};
 use atrisk_core::spline::PSpline;
 
 use super::bases::{self, BOUNDARY, X};
@@ -39,17 +39,17 @@ pub const COMMANDS: &[Command] = &[
         )
         .example("fit <- coxph(Surv(time, status) ~ sex + pspline(age, df = 4), lung)\nfit\ntermplot(fit, se = TRUE)"),
     Command::new("frailty", frailty)
-        .also(&["frailty.gamma"])
+        .also(&["frailty.gamma", "frailty.gaussian"])
         .params(&[
             Param::required("x", "The groups whose members share a frailty."),
-            Param::choice("distribution", &["gamma", "gaussian", "t"], "Only the gamma distribution is available."),
+            Param::optional_choice("distribution", &["gamma", "gaussian", "t"], "A gamma frailty (the default), or a Gaussian log frailty; `t` is not available."),
             Param::optional("sparse", "Whether standard errors ignore the information between groups; by default, beyond 5 groups."),
-            Param::optional("theta", "The variance of the frailty. By default it is estimated."),
+            Param::optional("theta", "The variance of a gamma frailty, or of a Gaussian log frailty. By default it is estimated."),
             Param::refused("df", "give `theta`, or let it be estimated"),
             Param::refused("eps", "the variance is always found to six digits"),
-            Param::optional_choice("method", &["em", "fixed"], "`em` estimates the variance, and `fixed` takes `theta`."),
+            Param::optional_choice("method", &["em", "reml", "fixed"], "`em` estimates a gamma variance, `reml` a Gaussian one, and `fixed` takes `theta`."),
         ])
-        .summary("A random effect in a Cox model: each group's hazard is multiplied by a gamma variable of mean 1.")
+        .summary("A random effect in a Cox model: each group's hazard is multiplied by a gamma or log-normal variable.")
         .details(
             "The hazard ratios then compare subjects of equal frailty. `fit$frail` holds the log frailties. For hazard \
              ratios over the whole population, with standard errors that allow for the groups, use `cluster` instead.",
@@ -66,6 +66,7 @@ pub(super) enum Request {
         spacing: f64,
     },
     Frailty {
+        distribution: FrailtyDistribution,
         variance: Option<f64>,
         sparse: Option<bool>,
     },
@@ -134,11 +135,25 @@ fn pspline(call: &mut Call) -> Result<Value> {
 
 fn frailty(call: &mut Call) -> Result<Value> {
     let groups: Vector = call.get("x")?;
-    if call.choice("distribution")? != "gamma" {
-        return Err(call
-            .error("distribution", "only a gamma frailty can be fitted")
-            .hint("leave `distribution` out"));
-    }
+    let implied = call.name().strip_prefix("frailty.");
+    let (distribution, estimator) = match (call.optional_choice("distribution")?, implied) {
+        (Some(given), Some(implied)) if given != implied => {
+            return Err(call
+                .error(
+                    "distribution",
+                    format!("`{}` is always {implied}", call.name()),
+                )
+                .hint("write frailty(...)"));
+        }
+        (Some("t"), _) => {
+            return Err(call.error(
+                "distribution",
+                "only a gamma or a Gaussian frailty can be fitted",
+            ));
+        }
+        (Some("gaussian"), _) | (_, Some("gaussian")) => (FrailtyDistribution::Gaussian, "reml"),
+        _ => (FrailtyDistribution::Gamma, "em"),
+    };
     let variance = call.optional::<f64>("theta")?;
     if variance.is_some_and(|variance| !(variance.is_finite() && variance >= 0.0)) {
         return Err(call.error(
@@ -146,16 +161,21 @@ fn frailty(call: &mut Call) -> Result<Value> {
             "`theta` is a variance, so it must be finite and not negative",
         ));
     }
+    let method = if variance.is_some() {
+        "fixed"
+    } else {
+        estimator
+    };
     if call
         .optional_choice("method")?
-        .is_some_and(|method| (method == "fixed") != variance.is_some())
+        .is_some_and(|given| given != method)
     {
-        return Err(call.error(
-            "method",
-            "`theta` goes with method = \"fixed\", and only with that",
-        ));
+        return Err(call
+            .error("method", format!("`method` must be \"{estimator}\" for this distribution, or \"fixed\" with `theta`"))
+            .hint("it can be left out"));
     }
     let request = Request::Frailty {
+        distribution,
         variance,
         sparse: call.optional("sparse")?,
     };

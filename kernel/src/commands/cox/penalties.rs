@@ -1,15 +1,15 @@
-//! The penalised terms of one model: what the core is asked for, and each term's tests.
+//! The penalised terms of one model: what the core is asked for.
 
-use atrisk_core::cox::{CoxError, CoxFit, Frailty, Smooth, Smoothness};
+use atrisk_core::cox::{CoxError, CoxFit, Frailty, FrailtyDistribution, Smooth, Smoothness};
 use atrisk_core::newton::Symmetric;
 use atrisk_core::spline::PSpline;
 
 use super::grouping::Codes;
 use super::penalised_terms::{PENALTY, Request};
 use crate::diag::{Error, Result};
-use crate::model::fit::{Estimates, Fit};
+use crate::model::fit::Estimates;
 use crate::model::{Coding, ModelFrame};
-use crate::value::{NA, Value};
+use crate::value::Value;
 
 /// Beyond this many groups, a frailty that is not sparse takes too long.
 const MOST_DENSE_GROUPS: usize = 500;
@@ -24,32 +24,21 @@ pub(super) struct Penalties {
 pub(super) struct SplineTerm {
     pub term: usize,
     smoothness: Smoothness,
-    spacing: f64,
+    pub spacing: f64,
 }
 
 #[derive(Debug)]
 pub(super) struct FrailtyTerm {
     pub term: usize,
     pub groups: Codes,
+    pub distribution: FrailtyDistribution,
     pub variance: Option<f64>,
     sparse: Option<bool>,
 }
 
-/// A line of the table of tests. The first three numbers are `NA` for a test of several coefficients.
-pub(super) struct TermTest {
-    pub label: String,
-    pub term: usize,
-    pub estimate: f64,
-    pub error: f64,
-    pub sandwich_error: f64,
-    pub statistic: f64,
-    pub df: f64,
-}
-
 impl Penalties {
     /// Reads the requests off the frame's columns, which become ordinary ones.
-    pub fn take_from(frame: &mut ModelFrame) -> Result<Self> {
-        let mut penalties = Self::default();
+    pub fn take_from(&mut self, frame: &mut ModelFrame) -> Result<()> {
         for (position, variable) in frame.terms.variables.iter().enumerate() {
             let column = &mut frame.columns[position];
             let Some(request) = column
@@ -80,15 +69,19 @@ impl Penalties {
                 Request::Spline {
                     smoothness,
                     spacing,
-                } => penalties.splines.push(SplineTerm {
+                } => self.splines.push(SplineTerm {
                     term,
                     smoothness,
                     spacing,
                 }),
-                Request::Frailty { .. } if penalties.has_frailty() => {
+                Request::Frailty { .. } if self.has_frailty() => {
                     return Err(refuse("is a second frailty, and a model can have only one"));
                 }
-                Request::Frailty { variance, sparse } => {
+                Request::Frailty {
+                    distribution,
+                    variance,
+                    sparse,
+                } => {
                     let groups = Codes::of(column, &variable.label)?;
                     if groups.count < 2 {
                         return Err(refuse("has only one group")
@@ -98,16 +91,17 @@ impl Penalties {
                         return Err(refuse(&format!("has over {MOST_DENSE_GROUPS} groups"))
                             .hint("leave `sparse` out"));
                     }
-                    penalties.frailty = Some(FrailtyTerm {
+                    self.frailty = Some(FrailtyTerm {
                         term,
                         groups,
+                        distribution,
                         variance,
                         sparse,
                     });
                 }
             }
         }
-        Ok(penalties)
+        Ok(())
     }
 
     pub fn is_empty(&self) -> bool {
@@ -146,6 +140,7 @@ impl Penalties {
             return Ok(None);
         };
         let mut frailty = Frailty::new(term.groups.groups()?);
+        frailty.distribution = term.distribution;
         frailty.variance = term.variance;
         frailty.sparse = term.sparse.unwrap_or(frailty.sparse);
         Ok(Some(frailty))
@@ -198,92 +193,4 @@ impl Penalties {
             .map(|(term, _)| (term, df(term)))
             .collect()
     }
-
-    /// A line for each ordinary coefficient, two for a spline and one for a frailty.
-    pub fn tests(&self, fit: &Fit, core: &CoxFit, term_df: &[(usize, f64)]) -> Vec<TermTest> {
-        let Some(penalised) = &core.penalised else {
-            return Vec::new();
-        };
-        let mut tests = Vec::new();
-        for &(term, df) in term_df {
-            let (label, columns) = (
-                &fit.frame.terms.terms[term].label,
-                fit.coefficients_of(term),
-            );
-            let (variance, sandwich) = (
-                core.variance.select(&columns),
-                penalised.sandwich_variance.select(&columns),
-            );
-            let coefficients: Vec<f64> = columns
-                .iter()
-                .map(|&column| core.coefficients[column])
-                .collect();
-            let contrast = |label: String, weights: &[f64]| {
-                let estimate: f64 = weights
-                    .iter()
-                    .zip(&coefficients)
-                    .map(|(weight, value)| weight * value)
-                    .sum();
-                let error = variance.quadratic_form(weights).sqrt();
-                let sandwich_error = sandwich.quadratic_form(weights).sqrt();
-                TermTest {
-                    label,
-                    term,
-                    estimate,
-                    error,
-                    sandwich_error,
-                    statistic: (estimate / error).powi(2),
-                    df: 1.0,
-                }
-            };
-            let joint = |label: String, statistic: f64, df: f64| TermTest {
-                label,
-                term,
-                estimate: NA,
-                error: NA,
-                sandwich_error: NA,
-                statistic,
-                df,
-            };
-
-            if let Some(spline) = self.splines.iter().find(|spline| spline.term == term) {
-                let linear = contrast(
-                    format!("{label}, linear"),
-                    &slope_weights(&variance, spline.spacing),
-                );
-                let rest =
-                    variance.inverse_quadratic_form(&coefficients).statistic - linear.statistic;
-                tests.extend([linear, joint(format!("{label}, nonlinear"), rest, df - 1.0)]);
-            } else if let Some(frailty) = penalised.frailty.as_ref().filter(|_| columns.is_empty())
-            {
-                tests.push(joint(label.clone(), frailty.wald_statistic, df));
-            } else {
-                let unit = Symmetric::identity(columns.len());
-                let name = |own: usize| fit.estimates.parameters[columns[own]].name.clone();
-                tests.extend((0..columns.len()).map(|own| contrast(name(own), unit.row(own))));
-            }
-        }
-        tests
-    }
-}
-
-/// The weights that give the generalised least-squares slope of a spline's coefficients on the
-/// centres of its B-splines.
-fn slope_weights(variance: &Symmetric, spacing: f64) -> Vec<f64> {
-    let of_level = variance.solve(&vec![1.0; variance.size()]);
-    let mean = of_level
-        .iter()
-        .zip(0..)
-        .map(|(weight, j)| weight * f64::from(j))
-        .sum::<f64>()
-        / of_level.iter().sum::<f64>();
-    let centres: Vec<f64> = (0..variance.size())
-        .map(|j| spacing * (j as f64 - mean))
-        .collect();
-    let spread = variance.inverse_quadratic_form(&centres).statistic;
-    variance
-        .solve(&centres)
-        .into_iter()
-        .map(|weight| weight / spread)
-        .collect()
 }

@@ -2,6 +2,7 @@
 
 use atrisk_core::cox::{BaselineOptions, Exposure};
 
+use super::curves::baseline;
 use super::fit::explain;
 use super::model::Cox;
 use super::residuals::ByRow;
@@ -9,7 +10,7 @@ use crate::diag::{Error, Notice, Result};
 use crate::eval::subscript::select;
 use crate::eval::{Call, Command, Param};
 use crate::model::fit::{Design, Fit};
-use crate::value::{List, NA, NOWHERE, Numbers, Value, Vector, names};
+use crate::value::{List, NA, NOWHERE, Numbers, Value, Vector, ensure_room, names};
 
 pub const COMMANDS: &[Command] = &[Command::new("predict", predict)
     .on(&["coxph"])
@@ -45,6 +46,7 @@ fn predict(call: &mut Call) -> Result<Value> {
     let (kind, with_errors) = (call.choice("type")?, call.get::<bool>("se.fit")?);
     let mut design = fit.design(call)?;
     let is_new = !call.value("newdata")?.is_null();
+    ensure_room(design.frame.rows() as f64, 48)?;
     let mut predicted = match kind {
         "expected" | "survival" => expected(call, model, &design, is_new, with_errors)?,
         _ => {
@@ -52,12 +54,27 @@ fn predict(call: &mut Call) -> Result<Value> {
             let reference = call.optional_choice("reference")?.unwrap_or(default);
             let centres = centre(&fit, model, &mut design, reference, is_new)?;
             if kind == "terms" {
+                if call.has("collapse") {
+                    return Err(call
+                        .error("collapse", "`collapse` does not work with type = \"terms\"")
+                        .hint("sum the columns by subject with aggregate()"));
+                }
                 return chosen_terms(call, design.terms(&fit, &centres, with_errors));
             }
+            // R takes the mean offset off new rows only in the calls for which it rereads the data.
+            let rereads = with_errors
+                || reference == "zero"
+                || (reference == "strata" && model.strata.is_some());
             let mut values = design.linear_predictor(&fit, &centres);
             values
                 .iter_mut()
-                .zip(known_part(&fit, model, &design, is_new)?)
+                .zip(known_part(
+                    &fit,
+                    model,
+                    &design,
+                    is_new,
+                    !is_new || rereads,
+                )?)
                 .for_each(|(value, known)| *value += known);
             Predicted {
                 values,
@@ -167,30 +184,28 @@ fn centre(
     Ok(Vec::new())
 }
 
-/// The offset and log frailty of each row. As in R, the offset is centred only for the fitted
-/// rows, and new rows have no frailty.
-fn known_part(fit: &Fit, model: &Cox, design: &Design, is_new: bool) -> Result<Vec<f64>> {
-    let mut known = design
-        .frame
-        .offset()?
-        .map_or_else(|| vec![0.0; design.frame.rows()], |offset| offset.to_vec());
-    if !is_new {
-        let mean = known.iter().sum::<f64>() / fit.frame.rows() as f64;
-        known
-            .iter_mut()
-            .enumerate()
-            .for_each(|(row, value)| *value += log_frailty(model, row) - mean);
-    }
-    Ok(known)
+/// The offset of each row, and the log frailty of a fitted one.
+fn known_part(
+    fit: &Fit,
+    model: &Cox,
+    design: &Design,
+    is_new: bool,
+    centred: bool,
+) -> Result<Vec<f64>> {
+    let mean = match fit.frame.offset()? {
+        Some(fitted) if centred => fitted.iter().sum::<f64>() / fitted.len() as f64,
+        _ => 0.0,
+    };
+    let offset = design.frame.offset()?;
+    let known = |row: usize| {
+        let frailty = if is_new { 0.0 } else { log_frailty(model, row) };
+        offset.as_ref().map_or(0.0, |offset| offset[row]) - mean + frailty
+    };
+    Ok((0..design.frame.rows()).map(known).collect())
 }
 
 fn log_frailty(model: &Cox, row: usize) -> f64 {
-    let fitted = model
-        .core
-        .penalised
-        .as_ref()
-        .and_then(|penalised| penalised.frailty.as_ref());
-    let both = model.penalties.frailty.as_ref().zip(fitted);
+    let both = model.penalties.frailty.as_ref().zip(model.frailty());
     both.map_or(0.0, |(term, fitted)| {
         fitted.effects[term.groups.of_row[row] as usize]
     })
@@ -261,7 +276,9 @@ fn expected(
     };
     let strata = strata_of(model, design, is_new)?.ok_or_else(needs_strata)?;
     let offset = design.frame.offset()?;
-    let baseline = model.core.baseline(BaselineOptions::default(), &watch)?;
+    let mut options = BaselineOptions::default();
+    options.without_errors = !with_errors;
+    let baseline = baseline(call, model, options)?;
     let (mut values, mut errors) = (Vec::new(), Vec::new());
     for (row, &stratum) in strata.iter().enumerate() {
         call.interp.check_interrupt()?;

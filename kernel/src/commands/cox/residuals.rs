@@ -139,7 +139,16 @@ fn residuals(call: &mut Call) -> Result<Value> {
             format!("a model with no covariates has no {kind} residuals"),
         ));
     }
-    ensure_room(fit.frame.rows() as f64, 32 * width)?;
+    let rows = model
+        .expanded_rows
+        .as_ref()
+        .map_or(fit.frame.rows(), Vec::len);
+    let per_column = if ["martingale", "deviance"].contains(&kind) {
+        8
+    } else {
+        40
+    };
+    ensure_room(rows as f64, 100 + per_column * width)?;
     let watch = call.watch("Computing the residuals");
     if ["schoenfeld", "scaledsch"].contains(&kind) {
         return schoenfeld(&fit, model, kind == "scaledsch", weights, &watch);

@@ -71,12 +71,16 @@ fn surv_split(call: &mut Call) -> Result<Value> {
     }
     let chosen = chosen_rows(call, data.as_ref(), surv.len())?;
     let surv = surv.take(&chosen);
-    let split = cut(call, &surv, &chosen)?;
+    let split = cut(call, &surv, &chosen, kept.width())?;
 
     let sources: Vec<usize> = split.row.iter().map(|&row| chosen[row]).collect();
-    ensure_room(sources.len() as f64, 8 * (kept.width() + 5))?;
     let mut table = kept.take_rows(&sources).with_row_names(RowNames::Automatic);
     if let Some(id) = call.optional::<Text>("id")? {
+        if table.column(&id).is_some() {
+            return Err(call
+                .error("id", format!("there is already a column `{id}`, which `id` would replace with row numbers"))
+                .hint("leave `id` out to keep that column, or give a new name"));
+        }
         let numbers: Vector = split.row.iter().map(|&row| row as i32 + 1).collect();
         table.set(&id, numbers.into())?;
     }
@@ -141,8 +145,8 @@ fn chosen_rows(call: &mut Call, data: Option<&Frame>, rows: usize) -> Result<Vec
     Ok(chosen)
 }
 
-/// `sources` holds each row's position in the user's data.
-fn cut(call: &mut Call, surv: &Surv, sources: &[usize]) -> Result<Split> {
+/// `sources` holds each row's position in the user's data, and `width` columns will be carried along.
+fn cut(call: &mut Call, surv: &Surv, sources: &[usize], width: usize) -> Result<Split> {
     let cuts: Numbers = call.get("cut")?;
     let breaks = Breaks::new(&cuts)
         .ok()
@@ -177,7 +181,10 @@ fn cut(call: &mut Call, surv: &Surv, sources: &[usize]) -> Result<Split> {
         .collect();
     times.sort_unstable_by(f64::total_cmp);
     let breaks = breaks.with_slack(Tolerance::for_sorted(times).gap());
-    ensure_room(breaks.count_pieces(&entry, &surv.time) as f64, 48)?;
+    ensure_room(
+        breaks.count_pieces(&entry, &surv.time) as f64,
+        72 + 8 * width,
+    )?;
     breaks
         .split(&entry, &surv.time, &call.watch("Splitting follow-up"))
         .map_err(|error| match error {

@@ -1,16 +1,17 @@
 //! Whom a Cox model's curves are predicted for.
 
-use atrisk_core::cox::Exposure;
-use rustc_hash::FxHashSet;
+use atrisk_core::cox::{Baseline, Exposure};
 
 use super::model::Cox;
 use super::predict::{covariates_of, needs_strata, strata_of};
-use crate::diag::{Notice, Result, listing};
-use crate::doc::format::brief;
+use super::subject_labels::{describe_reference, describe_rows};
+use crate::diag::{Notice, Result};
 use crate::eval::Call;
-use crate::model::Role;
-use crate::model::fit::{Design, Fit, Parameter};
-use crate::value::{Class, Frame, Groups, Kind, NOWHERE, Names, Text, Value, Vector, ensure_room};
+use crate::model::fit::{Design, Fit};
+use crate::value::{Groups, NOWHERE, Names, Text, Value, Vector, ensure_room};
+
+/// A curve's labels and bookkeeping, whatever its length.
+const BYTES_PER_CURVE: usize = 1000;
 
 /// Covariates that hold over (from, to] in one stratum.
 #[derive(Clone)]
@@ -57,32 +58,35 @@ impl Stretch {
 }
 
 impl Subjects {
-    pub fn from_call(call: &mut Call, fit: &Fit, model: &Cox) -> Result<Self> {
-        model.require_fixed_covariates("survival curves")?;
+    pub fn from_call(
+        call: &mut Call,
+        fit: &Fit,
+        model: &Cox,
+        baseline: &Baseline<'_>,
+    ) -> Result<Self> {
         if call.value("newdata")?.is_null() {
             return Self::typical(call, fit, model);
         }
-        let design = fit.design(call)?;
-        let strata = strata_of(model, &design, true)?;
-        let stretches = stretches(call, &design, strata.as_deref().unwrap_or_default())?;
-        let (labels, footnote) = describe(fit, model, &design);
-        if let Some(ids) = path_ids(call, &design)? {
-            return Self::on_paths(
-                call,
-                &design,
-                stretches,
-                &strata.ok_or_else(needs_strata)?,
-                &ids,
-            );
+        let mut design = fit.design(call)?;
+        if design.frame.rows() == 0 {
+            return Err(call.error("newdata", "`newdata` has no rows"));
         }
+        let ids = path_ids(call, &design)?;
+        leave_out_incomplete(call, model, &mut design, ids.is_some())?;
+        let strata = strata_of(model, &design, true)?;
+        if let Some(ids) = ids {
+            let strata = strata.ok_or_else(needs_strata)?;
+            return Self::on_paths(call, &design, stretches(&design)?, &strata, &ids);
+        }
+        ensure_room_for_curves(model, baseline, &design, strata.as_deref())?;
+        let stretches = stretches(&design)?;
+        let (labels, footnote) = describe_rows(fit, model, &design);
         let rows = design.frame.row_labels();
         let Some(strata) = strata.filter(|_| model.strata.is_some()) else {
             let each = stretches
                 .into_iter()
                 .zip(labels)
                 .map(|(stretch, label)| in_every_stratum(model, &stretch, label.as_deref()));
-            let count = rows.len() * model.strata.as_ref().map_or(1, |strata| strata.0.count());
-            ensure_room(count as f64, 1000 + 8 * design.columns.len())?;
             return Ok(Self {
                 each: each.flatten().collect(),
                 columns: (rows.len() > 1).then_some(rows),
@@ -120,48 +124,17 @@ impl Subjects {
                 .map(|(row, offset)| offset * weight(row) / total)
                 .sum()
         });
-        if call.name() == "survfit"
-            && fit
-                .frame
-                .terms
-                .terms
-                .iter()
-                .any(|term| term.variables.len() > 1)
-        {
+        if call.name() == "survfit" && fit.frame.terms.first_interaction().is_some() {
             call.notify(
                 Notice::warning("the model has interactions, so the curve at the means of its columns describes nobody")
                     .hint("say whom the curves are for, with newdata = data.frame(...)"),
             );
         }
         let reference = &model.core.reference;
-        let setting = |(parameter, &value): (&Parameter, &f64)| match fit
-            .coding
-            .columns
-            .get(parameter.column?)?
-            .parts[..]
-        {
-            [ref part] if part.level().is_some() => {
-                let (variable, levels) = (
-                    &fit.frame.terms.variables[part.variable],
-                    fit.coding.levels(part.variable)?,
-                );
-                Some(format!("{} = {}", variable.label, levels.first()?))
-            }
-            _ => Some(format!("{} = {}", parameter.name, brief(value))),
-        };
-        let mut values: Vec<String> = fit
-            .estimates
-            .parameters
-            .iter()
-            .zip(reference)
-            .filter_map(setting)
-            .collect();
-        values.dedup();
         Ok(Self {
             each: in_every_stratum(model, &Stretch::for_ever(reference.clone(), offset), None),
             columns: None,
-            footnote: (!reference.is_empty())
-                .then(|| format!("For a subject with {}.", listing(values))),
+            footnote: describe_reference(fit, reference),
         })
     }
 
@@ -249,7 +222,66 @@ fn in_every_stratum(model: &Cox, stretch: &Stretch, label: Option<&str>) -> Vec<
         .collect()
 }
 
-fn stretches(call: &Call, design: &Design, strata: &[usize]) -> Result<Vec<Stretch>> {
+/// Refuses too many curves before any time goes on labelling them.
+fn ensure_room_for_curves(
+    model: &Cox,
+    baseline: &Baseline<'_>,
+    design: &Design,
+    strata: Option<&[usize]>,
+) -> Result<()> {
+    let bytes = |stratum: usize| {
+        let mut exposure = Exposure::new(&[]);
+        exposure.stratum = stratum;
+        (baseline.curve_bytes(&exposure) + BYTES_PER_CURVE + 16 * design.columns.len()) as f64
+    };
+    let count = model.strata.as_ref().map_or(1, |strata| strata.0.count());
+    let by_stratum: Vec<f64> = (0..count).map(bytes).collect();
+    let total = match strata {
+        Some(strata) => strata.iter().map(|&stratum| by_stratum[stratum]).sum(),
+        None => design.frame.rows() as f64 * by_stratum.iter().sum::<f64>(),
+    };
+    ensure_room(total, 1).map_err(|error| {
+        error.hint("each row of `newdata` gets a whole curve; predict(fit, newdata, type = \"survival\") gives one time for each")
+    })
+}
+
+/// A row with a missing value gets no curve. A path cannot do without one of its rows.
+fn leave_out_incomplete(
+    call: &mut Call,
+    model: &Cox,
+    design: &mut Design,
+    on_paths: bool,
+) -> Result<()> {
+    let (strata, offset) = (strata_of(model, design, true)?, design.frame.offset()?);
+    let complete = |&row: &usize| {
+        let mut columns = design.columns.iter().chain(&offset);
+        columns.all(|column| !column[row].is_nan())
+            && strata.as_ref().is_none_or(|strata| strata[row] != NOWHERE)
+    };
+    let (kept, missing): (Vec<usize>, Vec<usize>) = (0..design.frame.rows()).partition(complete);
+    if missing.is_empty() {
+        return Ok(());
+    }
+    let message = format!(
+        "a variable of the model is missing in {} of `newdata`",
+        design.frame.rows_phrase(missing)
+    );
+    if on_paths || kept.is_empty() {
+        return Err(call
+            .error("newdata", message)
+            .hint("a curve needs a value for each"));
+    }
+    call.warn(format!("{message}, for which there is no curve"));
+    design.frame = design.frame.take_rows(&kept);
+    design
+        .columns
+        .iter_mut()
+        .for_each(|column| *column = column.take(&kept));
+    Ok(())
+}
+
+fn stretches(design: &Design) -> Result<Vec<Stretch>> {
+    ensure_room(design.frame.rows() as f64, 200 + 16 * design.columns.len())?;
     let offset = design.frame.offset()?;
     let stretch = |row: usize| {
         Stretch::for_ever(
@@ -257,30 +289,7 @@ fn stretches(call: &Call, design: &Design, strata: &[usize]) -> Result<Vec<Stret
             offset.as_ref().map_or(0.0, |offset| offset[row]),
         )
     };
-    let stretches: Vec<Stretch> = (0..design.frame.rows()).map(stretch).collect();
-    let incomplete = |&row: &usize| {
-        stretches[row]
-            .covariates
-            .iter()
-            .chain([&stretches[row].offset])
-            .any(|value| value.is_nan())
-    };
-    let missing: Vec<usize> = (0..stretches.len())
-        .filter(|row| incomplete(row) || strata.get(*row) == Some(&NOWHERE))
-        .collect();
-    if !missing.is_empty() {
-        let message = format!(
-            "a variable of the model is missing in {} of `newdata`",
-            design.frame.rows_phrase(missing)
-        );
-        return Err(call
-            .error("newdata", message)
-            .hint("a curve needs a value for each; na.omit() removes such rows"));
-    }
-    if stretches.is_empty() {
-        return Err(call.error("newdata", "`newdata` has no rows"));
-    }
-    Ok(stretches)
+    Ok((0..design.frame.rows()).map(stretch).collect())
 }
 
 /// The subject of each row of `newdata`, if its rows are paths through time.
@@ -294,70 +303,4 @@ fn path_ids(call: &mut Call, design: &Design) -> Result<Option<Vector>> {
         ids if ids.len() == rows => Ok(Some(ids)),
         _ => Err(call.error("id", "`id` must have a value for each row of `newdata`")),
     }
-}
-
-/// Labels each row by the columns that differ between rows, and names the others in a sentence.
-fn describe(fit: &Fit, model: &Cox, design: &Design) -> (Vec<Option<String>>, Option<String>) {
-    let rows = design.frame.rows();
-    let terms = &fit.frame.terms;
-    let frailty = model
-        .penalties
-        .frailty
-        .as_ref()
-        .map(|frailty| terms.terms[frailty.term].variables[0]);
-    let variables = terms
-        .variables
-        .iter()
-        .enumerate()
-        .filter(|&(position, variable)| {
-            variable.role != Role::Cluster && Some(position) != frailty
-        });
-    let used: Vec<Text> = variables
-        .flat_map(|(_, variable)| variable.expr.variables())
-        .collect();
-    let (mut parts, mut shared) = (vec![Vec::new(); rows], Vec::new());
-    for (name, column) in design
-        .frame
-        .data
-        .iter()
-        .flat_map(Frame::entries)
-        .filter(|(name, _)| used.contains(name))
-    {
-        let Some(column) = column.as_vector().filter(|column| column.len() == rows) else {
-            continue;
-        };
-        let words: Vec<String> = match (column.kind(), column.class()) {
-            (Kind::Double, Class::Plain) => {
-                column.numbers().iter().map(|&value| brief(value)).collect()
-            }
-            _ => column.words().iter().map(Text::to_string).collect(),
-        };
-        if words.iter().all(|word| *word == words[0]) {
-            shared.push(format!("{name} = {}", words[0]));
-        } else {
-            parts
-                .iter_mut()
-                .zip(words)
-                .for_each(|(parts, word)| parts.push(format!("{name}={word}")));
-        }
-    }
-    let mut labels: Vec<String> = parts.iter().map(|parts| parts.join(", ")).collect();
-    // Charts tell curves apart by their labels, so equal ones get their row's name.
-    if labels.iter().collect::<FxHashSet<_>>().len() < rows {
-        for (label, row) in labels.iter_mut().zip(design.frame.row_labels().iter()) {
-            *label = if label.is_empty() {
-                format!("row {row}")
-            } else {
-                format!("row {row}: {label}")
-            };
-        }
-    }
-    let footnote = (!shared.is_empty()).then(|| format!("With {}.", listing(shared)));
-    (
-        labels
-            .into_iter()
-            .map(|label| (rows > 1).then_some(label))
-            .collect(),
-        footnote,
-    )
 }

@@ -3,7 +3,7 @@
 use atrisk_core::distribution::Distribution;
 
 use super::model::Cox;
-use super::penalties::TermTest;
+use super::term_tests::{TermTest, term_tests};
 use crate::model::fit::{Estimates, Fit};
 use crate::value::{Value, Vector, names};
 
@@ -17,13 +17,6 @@ pub(super) struct OverallTest {
 
 pub(super) fn chi_squared_p(statistic: f64, df: f64) -> f64 {
     Distribution::ChiSquared { df }.sf(statistic)
-}
-
-impl TermTest {
-    /// A term that its penalty has shrunk to nothing is tested on half a degree of freedom, as in R.
-    pub fn p_value(&self) -> f64 {
-        chi_squared_p(self.statistic, self.df.max(0.5))
-    }
 }
 
 pub(super) fn overall_tests(model: &Cox) -> Vec<OverallTest> {
@@ -41,7 +34,11 @@ pub(super) fn overall_tests(model: &Cox) -> Vec<OverallTest> {
             "Score (log-rank)",
             unpenalised(core.score_statistic),
         ),
-        ("robscore", "Robust score", core.robust_score_statistic),
+        (
+            "robscore",
+            "Robust score",
+            core.robust_score_statistic.and_then(unpenalised),
+        ),
     ];
     let known = |(field, title, statistic): (_, _, Option<f64>)| {
         Some(OverallTest {
@@ -61,7 +58,7 @@ pub(super) fn fields(model: &Cox, fit: &Fit, level: f64) -> Vec<(&'static str, V
     let (core, rows) = (&model.core, fit.frame.rows() as f64);
     let coefficients = match model.penalties.is_empty() {
         true => coefficient_matrix(&fit.estimates),
-        false => test_matrix(&model.penalties.tests(fit, core, &model.term_df)),
+        false => test_matrix(&term_tests(model, fit)),
     };
     let mut fields = vec![
         ("n", fit.frame.rows().into()),

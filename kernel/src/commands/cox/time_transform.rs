@@ -33,15 +33,11 @@ impl Expanded {
         call: &mut Call,
         rows: &Rows<'_>,
         response: &Response,
-        penalties: &Penalties,
+        penalties: &mut Penalties,
     ) -> Result<Option<Self>> {
         let variables = rows.frame.terms.with_role(Role::TimeTransform);
         if variables.is_empty() {
             return Ok(None);
-        }
-        if penalties.has_frailty() {
-            return Err(Error::new("`tt()` and `frailty()` cannot be in one model")
-                .hint("cut follow-up with survSplit(), and let the effect differ by period"));
         }
         let functions = functions(call, variables.len())?;
         let watch = call.watch("Forming the risk sets");
@@ -50,7 +46,7 @@ impl Expanded {
         if expansion.line_count() == 0 {
             return Err(explain(CoxError::NoEvents, response));
         }
-        ensure_room(expansion.line_count() as f64, 200 + 32 * rows.frame.columns.len()).map_err(|error| {
+        ensure_room(expansion.line_count() as f64, 200 + 32 * cells_in_row(rows.frame)).map_err(|error| {
             error.hint("tt() makes a row for each subject at each event time; cut follow-up at a few times with survSplit() instead")
         })?;
         let lines = expansion.rows(&watch)?;
@@ -64,6 +60,11 @@ impl Expanded {
             let variable = &rows.frame.terms.variables[position];
             expanded.frame.columns[position] =
                 expanded.transformed(call, function, variable, position)?;
+        }
+        penalties.take_from(&mut expanded.frame)?;
+        if penalties.has_frailty() {
+            return Err(Error::new("`tt()` and `frailty()` cannot be in one model")
+                .hint("cut follow-up with survSplit(), and let the effect differ by period"));
         }
         Ok(Some(expanded))
     }
@@ -138,6 +139,14 @@ impl Expanded {
         };
         build().map_err(|error: FollowUpError| Error::new(error.to_string()))
     }
+}
+
+fn cells_in_row(frame: &ModelFrame) -> usize {
+    frame
+        .columns
+        .iter()
+        .map(|column| column.len() / frame.rows())
+        .sum()
 }
 
 /// One function for all the terms, or one for each.

@@ -16,7 +16,7 @@ use crate::diag::{Error, Result, count_of};
 use crate::eval::{Call, Command, Param};
 use crate::model::fit::{CLASSES, Design, Fit, Model};
 use crate::model::{ModelFrame, Role, params};
-use crate::value::{Censoring, Formula, Frame, Numbers, Surv, Value, Vector};
+use crate::value::{Censoring, Formula, Frame, Numbers, Surv, Value, Vector, ensure_room};
 
 const CHOICES: &[Param] = &[
     Param::optional(
@@ -275,6 +275,7 @@ fn measure(
     clusters: Option<&Vector>,
     label: String,
 ) -> Result<Measured> {
+    ensure_room(frame.rows() as f64, 150)?;
     let response = outcomes(frame)?;
     let earliest = call.optional::<f64>("ymin")?.unwrap_or(f64::NEG_INFINITY);
     let exit: Numbers = response

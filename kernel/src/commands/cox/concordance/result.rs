@@ -101,7 +101,7 @@ impl Object for Measures {
     }
 
     fn field_names(&self) -> Vec<&'static str> {
-        vec!["concordance", "count", "n", "var"]
+        vec!["concordance", "count", "n", "var", "cvar"]
     }
 
     fn field(&self, name: &str) -> Result<Value> {
@@ -115,6 +115,11 @@ impl Object for Measures {
             ("count", _) => self.counts().into(),
             ("var", [only]) => only.found.total.variance.into(),
             ("var", _) => labelled_matrix(&self.covariance(), None).into(),
+            ("cvar", all) => all
+                .iter()
+                .map(|measured| measured.found.null_variance)
+                .collect::<Vector>()
+                .into(),
             _ => self.rows.into(),
         })
     }

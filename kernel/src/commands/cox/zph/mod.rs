@@ -112,8 +112,9 @@ fn cox_zph(call: &mut Call) -> Result<Value> {
             "all the events are at one time, so no change over time can be seen",
         ));
     }
+    let (rows, width) = (fit.frame.rows() as f64, fit.estimates.width() as f64);
+    ensure_room(rows * (4.0 * width + 12.0) + 12.0 * width * width, 8)?;
     let (transform, transformed) = transformed_times(call, model)?;
-    ensure_room(fit.frame.rows() as f64, 32 * fit.estimates.width())?;
     let found = model.core.proportionality(
         &columns,
         &transformed,
@@ -216,7 +217,10 @@ fn transformed_times(call: &mut Call, model: &Cox) -> Result<(String, Vec<f64>)>
         _ => TimeTransform::KaplanMeier,
     };
     let times = transform
-        .apply(&model.response.follow_up()?)
+        .apply(
+            &model.response.follow_up()?,
+            &call.watch("Testing proportional hazards"),
+        )
         .map_err(|error| explain(error, &model.response))?;
     Ok((name.to_owned(), times))
 }
