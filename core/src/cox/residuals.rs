@@ -43,7 +43,10 @@ impl CoxFit {
     /// The events expected of each row: its risk score times the baseline hazard that it lived through.
     pub fn expected(&self, progress: &dyn Progress) -> Result<Vec<f64>, Cancelled> {
         let sums = self.residual_sums(progress)?;
-        let expected = sums.expected(&sums.hazard(None)).into_iter().enumerate();
+        let hazard = sums.hazard(None);
+        progress.check()?;
+        let expected = sums.expected(&hazard).into_iter().enumerate();
+        progress.check()?;
         Ok(self
             .sample
             .by_row(expected.map(|(position, value)| value / sums.data.weight(position))))
@@ -65,14 +68,7 @@ impl CoxFit {
     /// # Errors
     /// Exact ties, or cancellation.
     pub fn score_residuals(&self, progress: &dyn Progress) -> Result<Vec<Vec<f64>>, CoxError> {
-        let scales = &self.sample.x.scaling().scales;
-        self.map_scores(progress, |score| {
-            score
-                .iter()
-                .zip(scales)
-                .map(|(u, scale)| u * scale)
-                .collect()
-        })
+        self.map_scores(progress, |score| score)
     }
 
     /// For each coefficient, the score residuals times the inverse information. Times its case
@@ -81,15 +77,7 @@ impl CoxFit {
     /// # Errors
     /// Exact ties, or cancellation.
     pub fn dfbeta_residuals(&self, progress: &dyn Progress) -> Result<Vec<Vec<f64>>, CoxError> {
-        let scales = &self.sample.x.scaling().scales;
-        self.map_scores(progress, |score| {
-            let score: Vec<f64> = score
-                .iter()
-                .zip(scales)
-                .map(|(u, scale)| u * scale)
-                .collect();
-            self.model_variance().multiply(&score)
-        })
+        self.map_scores(progress, |score| self.model_variance().multiply(&score))
     }
 
     /// Each event's covariates less the risk-weighted mean of its risk set.
@@ -130,16 +118,22 @@ impl CoxFit {
         Ok(residuals)
     }
 
-    /// Columns of a linear function of each row's standardised score residual.
+    /// Columns of a linear function of each row's score residual.
     fn map_scores(
         &self,
         progress: &dyn Progress,
-        convert: impl Fn(&[f64]) -> Vec<f64>,
+        convert: impl Fn(Vec<f64>) -> Vec<f64>,
     ) -> Result<Vec<Vec<f64>>, CoxError> {
         self.refuse_exact_ties("score residuals")?;
         let sums = self.residual_sums(progress)?;
         let mut columns = vec![vec![0.0; sums.risk.len()]; self.beta.len()];
+        let scales = &self.sample.x.scaling().scales;
         sums.for_each_score(progress, |position, score| {
+            let score = score
+                .iter()
+                .zip(scales)
+                .map(|(u, scale)| u * scale)
+                .collect();
             let row = self.sample.sets.rows()[position] as usize;
             for (column, value) in columns.iter_mut().zip(convert(score)) {
                 column[row] = value / sums.data.weight(position);

@@ -2,6 +2,7 @@
 
 use super::Proportionality;
 use crate::newton::{Symmetric, dot};
+use crate::progress::{Cancelled, Progress};
 use crate::spline::{Basis, Knots, NaturalSpline};
 
 /// A term's effect at evenly spaced values of transformed time.
@@ -21,12 +22,44 @@ impl Proportionality {
     ///
     /// `df` counts the constant, so 2 is a straight line. It is `None` if there is no such term,
     /// or if the event times are too few for `df`.
-    pub fn trend(&self, term: usize, df: usize, points: usize) -> Option<Trend> {
-        let events = self
-            .transformed
-            .iter()
-            .zip(self.residuals.get(term)?)
-            .filter(|(_, residual)| !residual.is_nan());
+    pub fn trend(
+        &self,
+        term: usize,
+        df: usize,
+        points: usize,
+        progress: &dyn Progress,
+    ) -> Result<Option<Trend>, Cancelled> {
+        let (Some(residuals), Some((at, basis))) =
+            (self.residuals.get(term), self.grid_and_basis(df, points))
+        else {
+            return Ok(None);
+        };
+        let (mut squares, mut products) = (Symmetric::zeros(df), vec![0.0; df]);
+        let events = self.transformed.iter().zip(residuals);
+        for (&time, residual) in events.filter(|(_, residual)| !residual.is_nan()) {
+            progress.check()?;
+            let row = basis.at(time);
+            squares.add_outer(&row, 1.0);
+            products
+                .iter_mut()
+                .zip(&row)
+                .for_each(|(sum, x)| *sum += x * residual);
+        }
+        if squares.aliased().contains(&true) {
+            return Ok(None);
+        }
+        let (coefficients, inverse) = (squares.solve(&products), squares.generalised_inverse());
+        let rows: Vec<Vec<f64>> = at.iter().map(|&time| basis.at(time)).collect();
+        let error =
+            |row: &Vec<f64>| (self.variance.get(term, term) * inverse.quadratic_form(row)).sqrt();
+        Ok(Some(Trend {
+            estimate: rows.iter().map(|row| dot(row, &coefficients)).collect(),
+            error: rows.iter().map(error).collect(),
+            at,
+        }))
+    }
+
+    fn grid_and_basis(&self, df: usize, points: usize) -> Option<(Vec<f64>, NaturalSpline)> {
         let times = || self.transformed.iter().copied();
         let (low, high) = (times().reduce(f64::min)?, times().reduce(f64::max)?);
         let step = (high - low) / points.checked_sub(1)?.max(1) as f64;
@@ -40,28 +73,6 @@ impl Proportionality {
             [low, high],
         )
         .ok()?;
-        let basis = NaturalSpline::new(&knots, true).ok()?;
-
-        let (mut squares, mut products) = (Symmetric::zeros(df), vec![0.0; df]);
-        for (&time, residual) in events {
-            let row = basis.at(time);
-            squares.add_outer(&row, 1.0);
-            products
-                .iter_mut()
-                .zip(&row)
-                .for_each(|(sum, x)| *sum += x * residual);
-        }
-        if squares.aliased().contains(&true) {
-            return None;
-        }
-        let (coefficients, inverse) = (squares.solve(&products), squares.generalised_inverse());
-        let rows: Vec<Vec<f64>> = at.iter().map(|&time| basis.at(time)).collect();
-        let error =
-            |row: &Vec<f64>| (self.variance.get(term, term) * inverse.quadratic_form(row)).sqrt();
-        Some(Trend {
-            estimate: rows.iter().map(|row| dot(row, &coefficients)).collect(),
-            error: rows.iter().map(error).collect(),
-            at,
-        })
+        Some((at, NaturalSpline::new(&knots, true).ok()?))
     }
 }

@@ -156,7 +156,13 @@ impl Coding {
                 ))
                 .hint("use it as a number, with as.numeric()"));
             }
-            (false, _) => contrasts::indicators(levels, usize::from(reduced)),
+            (false, count) => {
+                self.check_width(
+                    &self.terms.variables[variable].label,
+                    count.saturating_sub(usize::from(reduced)),
+                )?;
+                contrasts::indicators(levels, usize::from(reduced))
+            }
         };
         let part = |contrast: Contrast| Part {
             variable,
@@ -166,19 +172,23 @@ impl Coding {
         Ok(contrasts.into_iter().map(part).collect())
     }
 
-    /// Adds a column for each way of taking one part of each variable, the first fastest.
-    fn add_products(&mut self, term: usize, choices: &[Vec<Part>]) -> Result<()> {
-        let count = choices
-            .iter()
-            .fold(1_usize, |count, parts| count.saturating_mul(parts.len()));
+    fn check_width(&self, label: &str, count: usize) -> Result<()> {
         if count.saturating_add(self.columns.len()) > MAX_COLUMNS {
-            let label = &self.terms.terms[term].label;
             return Err(Error::new(format!(
                 "`{label}` needs {}, and a model's limit is {MAX_COLUMNS} in all",
                 count_of(count, "column")
             ))
             .hint("a factor or text gets a column for each level: is this an id, or numbers read as text?"));
         }
+        Ok(())
+    }
+
+    /// Adds a column for each way of taking one part of each variable, the first fastest.
+    fn add_products(&mut self, term: usize, choices: &[Vec<Part>]) -> Result<()> {
+        let count = choices
+            .iter()
+            .fold(1_usize, |count, parts| count.saturating_mul(parts.len()));
+        self.check_width(&self.terms.terms[term].label, count)?;
         for mut index in 0..count {
             let pick = |parts: &Vec<Part>| {
                 let part = parts[index % parts.len()].clone();

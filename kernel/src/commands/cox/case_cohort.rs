@@ -164,10 +164,7 @@ fn cch(call: &mut Call) -> Result<Value> {
 
 /// An argument that is a vector, or a one-sided formula that names a column.
 fn column(call: &mut Call, name: &str, frame: &ModelFrame) -> Result<Vector> {
-    let mut value = match (call.argument(name), &frame.data) {
-        (Some(argument), Some(data)) => call.within(&argument, data, "data")?,
-        _ => call.value(name)?,
-    };
+    let mut value = call.value_in(name, frame.data.as_ref())?;
     if let Some(formula) = Rc::<Formula>::from_value(&value) {
         value = call.interp.eval(&formula.right, &formula.scope)?;
     }

@@ -12,7 +12,7 @@ use crate::diag::Result;
 use crate::doc::format::exact;
 use crate::eval::{Call, Command, Param};
 use crate::model::fit::Fit;
-use crate::value::{Frame, Value, Vector, ensure_room, names};
+use crate::value::{Frame, Value, Vector, ensure_room, names, paced};
 
 const NEWDATA: Param = Param::optional(
     "newdata",
@@ -74,10 +74,8 @@ fn survfit(call: &mut Call) -> Result<Value> {
         subjects.start_after(start - 2.0 * baseline.tolerance().gap());
     }
     let mut members = Vec::new();
-    for (subject, mut curve) in subjects
-        .each
-        .iter()
-        .zip(predict(call, model, &baseline, &subjects, interval)?)
+    for (subject, mut curve) in
+        paced(&subjects.each).zip(predict(call, model, &baseline, &subjects, interval)?)
     {
         if let Some(start) = start_time.filter(|_| curve.records == 0) {
             let within = subject
@@ -217,8 +215,7 @@ fn basehaz(call: &mut Call) -> Result<Value> {
     };
     let strata = curves.len() / headings.len();
     let joined = |curves: &[Curve], part: fn(&Curve) -> &[f64]| {
-        curves
-            .iter()
+        paced(curves)
             .flat_map(part)
             .copied()
             .collect::<Vector>()

@@ -7,7 +7,7 @@ use crate::commands::response::Grouping;
 use crate::diag::{Error, Notice, Result, quoted_listing};
 use crate::eval::Call;
 use crate::model::{ModelFrame, Role};
-use crate::value::{Groups, NOWHERE, Vector};
+use crate::value::{Groups, NOWHERE, Vector, paced};
 
 /// Rows numbered by group, as the core takes them.
 #[derive(Clone, Debug)]
@@ -51,7 +51,7 @@ impl Strata {
             .iter()
             .map(|(_, column)| column.words())
             .collect();
-        for (stratum, label) in grouping.labels.iter_mut().enumerate() {
+        for (stratum, label) in paced(&mut grouping.labels).enumerate() {
             *label = parts
                 .iter()
                 .map(|words| &*words[stratum])
@@ -79,10 +79,8 @@ impl Strata {
             .labels
             .iter()
             .map(|label| Grouping::tidy_label(label));
-        let known: FxHashMap<String, usize> = labels.clone().zip(0..).collect();
-        let found_labels: Vec<String> = found
-            .labels
-            .iter()
+        let known: FxHashMap<String, usize> = paced(labels.clone()).zip(0..).collect();
+        let found_labels: Vec<String> = paced(&found.labels)
             .map(|label| Grouping::tidy_label(label))
             .collect();
         let stratum = |(row, &code): (usize, &u32)| {
@@ -98,9 +96,7 @@ impl Strata {
                 .hint(format!("its strata are {}", quoted_listing(labels.clone())))
             })
         };
-        found
-            .codes
-            .iter()
+        paced(&found.codes)
             .enumerate()
             .map(stratum)
             .collect::<Result<_>>()

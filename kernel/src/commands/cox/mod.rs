@@ -24,7 +24,20 @@ mod time_transform;
 mod tmerge;
 mod zph;
 
+use atrisk_core::progress::{Cancelled, Progress};
+
 use crate::eval::Topic;
+use crate::value::checkpoint;
+
+/// The core's hook for work that a field or a chart does, where there is no call to watch it.
+struct Checkpoints;
+
+impl Progress for Checkpoints {
+    fn check(&self) -> Result<(), Cancelled> {
+        checkpoint();
+        Ok(())
+    }
+}
 
 pub static TOPIC: Topic = Topic {
     title: "Cox models",

@@ -1,17 +1,16 @@
 //! A fitted Cox model, with R's fields.
 
 use atrisk_core::cox::{Concordance, CoxFit, FrailtyFit, Ties};
-use atrisk_core::progress::Unwatched;
 
 use super::grouping::Strata;
 use super::penalties::Penalties;
-use super::{display, summary};
+use super::{Checkpoints, display, summary};
 use crate::commands::response::{Grouping, Response};
 use crate::diag::{Error, Result};
 use crate::doc::{Chart, Document};
 use crate::model::ModelFrame;
 use crate::model::fit::{Effects, Fit, Model, labelled_matrix};
-use crate::value::{List, Numbers, Value, Vector, names};
+use crate::value::{List, Numbers, Value, Vector, ensure_room, names, paced};
 
 /// R's names for [`pair_counts`].
 pub(super) const PAIR_NAMES: [&str; 5] =
@@ -67,6 +66,16 @@ impl Cox {
             .hint("cut follow-up with survSplit(), and make the changing covariate a column")),
             None => Ok(()),
         }
+    }
+
+    /// `by_column` is for residuals that have a value for each coefficient.
+    pub fn ensure_room_for_residuals(&self, by_column: bool) -> Result<()> {
+        let rows = self
+            .expanded_rows
+            .as_ref()
+            .map_or(self.response.surv.len(), Vec::len);
+        let per_column = if by_column { 40 } else { 8 };
+        ensure_room(rows as f64, 100 + per_column * self.core.coefficients.len())
     }
 
     /// Sums values of the core's rows over each row of the frame.
@@ -224,9 +233,13 @@ impl Model for Cox {
             "wald.test" => core.wald_statistic.into(),
             "iter" => (core.history.len() - 1).into(),
             "linear.predictors" => self.fitted(fit)?.into(),
-            "residuals" => Vector::from(self.per_row(core.martingale_residuals(&Unwatched)?))
-                .with_names(fit.frame.row_labels())
-                .into(),
+            "residuals" => {
+                self.ensure_room_for_residuals(false)?;
+                let residuals = self.per_row(core.martingale_residuals(&Checkpoints)?);
+                Vector::from(residuals)
+                    .with_names(fit.frame.row_labels())
+                    .into()
+            }
             "means" => Vector::from(core.reference.clone())
                 .with_names(coefficient_names())
                 .into(),
@@ -266,8 +279,8 @@ impl Model for Cox {
             }
             "x" => {
                 let columns = fit.fitted_design()?.columns;
-                let values: Vector = columns
-                    .iter()
+                ensure_room(fit.frame.rows() as f64, 8 * columns.len())?;
+                let values: Vector = paced(&columns)
                     .flat_map(|column| column.iter().copied())
                     .collect();
                 Vector::matrix(values, fit.frame.rows(), columns.len())
@@ -302,7 +315,8 @@ impl Model for Cox {
 
     fn fitted(&self, _: &Fit) -> Result<Vec<f64>> {
         self.require_fixed_covariates("fitted values")?;
-        Ok(self.core.linear_predictors(&Unwatched)?)
+        ensure_room(self.response.surv.len() as f64, 16)?;
+        Ok(self.core.linear_predictors(&Checkpoints)?)
     }
 
     fn chart(&self, fit: &Fit) -> Result<Option<Chart>> {

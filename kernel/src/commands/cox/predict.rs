@@ -261,6 +261,7 @@ fn expected(
     with_errors: bool,
 ) -> Result<Predicted> {
     let watch = call.watch("Predicting");
+    model.ensure_room_for_residuals(false)?;
     // A fitted row's own event lowers its share of a tied time's hazard, under Efron's method.
     let own = (!is_new).then(|| model.core.expected(&watch)).transpose()?;
     if let (Some(values), false) = (&own, with_errors) {

@@ -10,7 +10,7 @@ use crate::diag::{Result, count_of};
 use crate::eval::{Call, Command, Param};
 use crate::model::ModelFrame;
 use crate::model::fit::Fit;
-use crate::value::{FromValue, Groups, Kind, Names, Value, Vector, ensure_room, names};
+use crate::value::{FromValue, Groups, Kind, Names, Value, Vector, names, paced};
 
 pub const COMMANDS: &[Command] = &[Command::new("residuals", residuals)
     .also(&["resid"])
@@ -54,7 +54,7 @@ impl ByRow {
             return Ok(());
         };
         let groups = Groups::sorted(&[&by]);
-        for column in &mut self.columns {
+        for column in paced(&mut self.columns) {
             let mut totals = vec![0.0; groups.count()];
             groups
                 .of_row
@@ -79,9 +79,13 @@ impl ByRow {
 fn shaped(mut columns: Vec<Vec<f64>>, rows: Names, headings: Option<Names>) -> Vector {
     match columns.len() {
         1 => Vector::from(columns.remove(0)).with_names(rows),
-        width => Vector::matrix(columns.concat(), rows.len(), width)
-            .with_labels(0, rows)
-            .with_labels(1, headings),
+        width => Vector::matrix(
+            paced(columns).flatten().collect::<Vec<f64>>(),
+            rows.len(),
+            width,
+        )
+        .with_labels(0, rows)
+        .with_labels(1, headings),
     }
 }
 
@@ -133,29 +137,21 @@ fn residuals(call: &mut Call) -> Result<Value> {
         .unwrap_or(kind.starts_with("dfbeta"));
     let weights = model.response.weights.as_deref().filter(|_| weighted);
     let width = model.core.coefficients.len();
-    if width == 0 && !["martingale", "deviance"].contains(&kind) {
+    let by_column = !["martingale", "deviance"].contains(&kind);
+    if width == 0 && by_column {
         return Err(call.error(
             "type",
             format!("a model with no covariates has no {kind} residuals"),
         ));
     }
-    let rows = model
-        .expanded_rows
-        .as_ref()
-        .map_or(fit.frame.rows(), Vec::len);
-    let per_column = if ["martingale", "deviance"].contains(&kind) {
-        8
-    } else {
-        40
-    };
-    ensure_room(rows as f64, 100 + per_column * width)?;
+    model.ensure_room_for_residuals(by_column)?;
     let watch = call.watch("Computing the residuals");
     if ["schoenfeld", "scaledsch"].contains(&kind) {
         return schoenfeld(&fit, model, kind == "scaledsch", weights, &watch);
     }
 
     let mut columns = columns(model, kind, &watch)?;
-    for column in &mut columns {
+    for column in paced(&mut columns) {
         column
             .iter_mut()
             .zip(weights.unwrap_or_default())
@@ -203,7 +199,7 @@ fn columns(model: &Cox, kind: &str, progress: &dyn Progress) -> Result<Vec<Vec<f
 fn plus_terms(fit: &Fit, model: &Cox, martingale: &[f64]) -> Result<(Vec<Vec<f64>>, Names)> {
     let design = fit.fitted_design()?;
     let (mut columns, mut labels) = (Vec::new(), Vec::new());
-    for (position, term) in fit.frame.terms.terms.iter().enumerate() {
+    for (position, term) in paced(&fit.frame.terms.terms).enumerate() {
         let own = fit.coefficients_of(position);
         if !own.is_empty() {
             let effect = design.partial_predictor(fit, &own, &model.core.reference);

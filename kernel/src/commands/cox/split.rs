@@ -11,7 +11,8 @@ use crate::eval::{Call, Command, Param};
 use crate::model::Terms;
 use crate::syntax::{Node, parse_expression, quote_name};
 use crate::value::{
-    Censoring, Formula, Frame, NA, Numbers, RowNames, Surv, Text, Value, Vector, ensure_room, names,
+    Censoring, Formula, Frame, NA, Numbers, RowNames, Surv, Text, Value, Vector, ensure_room,
+    names, sort_paced,
 };
 
 pub const COMMANDS: &[Command] = &[Command::new("survSplit", surv_split)
@@ -135,11 +136,10 @@ fn formula_and_data(call: &mut Call) -> Result<(Rc<Formula>, Option<Frame>)> {
 }
 
 fn chosen_rows(call: &mut Call, data: Option<&Frame>, rows: usize) -> Result<Vec<usize>> {
-    let subset = match (call.argument("subset"), data) {
-        (None, _) => return Ok((0..rows).collect()),
-        (Some(argument), Some(data)) => call.within(&argument, data, "data")?,
-        (Some(argument), None) => call.interp.force(&argument)?,
-    };
+    let subset = call.value_in("subset", data)?;
+    if subset.is_null() {
+        return Ok((0..rows).collect());
+    }
     let mut chosen = select(Some(&subset), rows, || data.map(Frame::row_labels))?.positions;
     chosen.retain(|&row| row < rows);
     Ok(chosen)
@@ -179,7 +179,7 @@ fn cut(call: &mut Call, surv: &Surv, sources: &[usize], width: usize) -> Result<
         .copied()
         .filter(|time| time.is_finite())
         .collect();
-    times.sort_unstable_by(f64::total_cmp);
+    sort_paced(&mut times, f64::total_cmp);
     let breaks = breaks.with_slack(Tolerance::for_sorted(times).gap());
     ensure_room(
         breaks.count_pieces(&entry, &surv.time) as f64,

@@ -7,7 +7,7 @@ use crate::diag::listing;
 use crate::doc::format::brief;
 use crate::model::Role;
 use crate::model::fit::{Design, Fit, Parameter};
-use crate::value::{Class, Frame, Kind, Text};
+use crate::value::{Class, Frame, Kind, Text, paced};
 
 /// A sentence that gives the covariates of the default curve.
 pub(super) fn describe_reference(fit: &Fit, reference: &[f64]) -> Option<String> {
@@ -77,24 +77,23 @@ pub(super) fn describe_rows(
         };
         let column = column.take(&sources);
         let words: Vec<String> = match (column.kind(), column.class()) {
-            (Kind::Double, Class::Plain) => {
-                column.numbers().iter().map(|&value| brief(value)).collect()
-            }
-            _ => column.words().iter().map(Text::to_string).collect(),
+            (Kind::Double, Class::Plain) => paced(column.numbers().iter())
+                .map(|&value| brief(value))
+                .collect(),
+            _ => paced(&column.words()).map(Text::to_string).collect(),
         };
         if words.iter().all(|word| *word == words[0]) {
             shared.push(format!("{name} = {}", words[0]));
         } else {
-            parts
-                .iter_mut()
+            paced(&mut parts)
                 .zip(words)
                 .for_each(|(parts, word)| parts.push(format!("{name}={word}")));
         }
     }
-    let mut labels: Vec<String> = parts.iter().map(|parts| parts.join(", ")).collect();
+    let mut labels: Vec<String> = paced(&parts).map(|parts| parts.join(", ")).collect();
     // Charts tell curves apart by their labels, so equal ones get their row's name.
-    if labels.iter().collect::<FxHashSet<_>>().len() < rows {
-        for (label, row) in labels.iter_mut().zip(design.frame.row_labels().iter()) {
+    if paced(&labels).collect::<FxHashSet<_>>().len() < rows {
+        for (label, row) in paced(&mut labels).zip(design.frame.row_labels().iter()) {
             *label = if label.is_empty() {
                 format!("row {row}")
             } else {

@@ -8,7 +8,7 @@ use super::subject_labels::{describe_reference, describe_rows};
 use crate::diag::{Notice, Result};
 use crate::eval::Call;
 use crate::model::fit::{Design, Fit};
-use crate::value::{Groups, NOWHERE, Names, Text, Value, Vector, ensure_room};
+use crate::value::{Groups, NOWHERE, Names, Text, Value, Vector, ensure_room, paced};
 
 /// A curve's labels and bookkeeping, whatever its length.
 const BYTES_PER_CURVE: usize = 1000;
@@ -83,8 +83,7 @@ impl Subjects {
         let (labels, footnote) = describe_rows(fit, model, &design);
         let rows = design.frame.row_labels();
         let Some(strata) = strata.filter(|_| model.strata.is_some()) else {
-            let each = stretches
-                .into_iter()
+            let each = paced(stretches)
                 .zip(labels)
                 .map(|(stretch, label)| in_every_stratum(model, &stretch, label.as_deref()));
             return Ok(Self {
@@ -102,8 +101,7 @@ impl Subjects {
             label,
         };
         Ok(Self {
-            each: stretches
-                .into_iter()
+            each: paced(stretches)
                 .zip(labels)
                 .enumerate()
                 .map(subject)
@@ -179,7 +177,7 @@ impl Subjects {
         let footnote =
             "Each curve follows a subject's rows of newdata, one after another.".to_owned();
         Ok(Self {
-            each: groups.rows().into_iter().zip(&names).map(subject).collect(),
+            each: paced(groups.rows()).zip(&names).map(subject).collect(),
             columns: None,
             footnote: Some(footnote),
         })
@@ -217,7 +215,7 @@ fn in_every_stratum(model: &Cox, stretch: &Stretch, label: Option<&str>) -> Vec<
             label: (!parts.is_empty()).then(|| parts.join(", ")),
         }
     };
-    (0..model.strata.as_ref().map_or(1, |strata| strata.0.count()))
+    paced(0..model.strata.as_ref().map_or(1, |strata| strata.0.count()))
         .map(subject)
         .collect()
 }
@@ -258,7 +256,8 @@ fn leave_out_incomplete(
         columns.all(|column| !column[row].is_nan())
             && strata.as_ref().is_none_or(|strata| strata[row] != NOWHERE)
     };
-    let (kept, missing): (Vec<usize>, Vec<usize>) = (0..design.frame.rows()).partition(complete);
+    let (kept, missing): (Vec<usize>, Vec<usize>) =
+        paced(0..design.frame.rows()).partition(complete);
     if missing.is_empty() {
         return Ok(());
     }
@@ -289,7 +288,7 @@ fn stretches(design: &Design) -> Result<Vec<Stretch>> {
             offset.as_ref().map_or(0.0, |offset| offset[row]),
         )
     };
-    Ok((0..design.frame.rows()).map(stretch).collect())
+    Ok(paced(0..design.frame.rows()).map(stretch).collect())
 }
 
 /// The subject of each row of `newdata`, if its rows are paths through time.

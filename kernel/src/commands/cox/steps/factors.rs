@@ -17,6 +17,11 @@ pub(super) fn risk_sets(working: &mut Working, board: &Board<'_>) {
     working.say(prose(
         r"The model says that the hazard is $h_0(t) \times r$, where $r = e^{x \beta}$ is a subject's risk score and the baseline $h_0(t)$ is unknown. Each event is compared with its risk set $R_j$: those who could have had it at that time, $t_j$.",
     ));
+    if board.has_offset {
+        working.say(prose(
+            r"Each row's offset is added to its $x \beta$ throughout.",
+        ));
+    }
     if board.model.response.surv.entry.is_some() {
         working.say(
             "A row is at risk only after its entry time, so risk sets can grow as well as shrink.",
@@ -74,10 +79,10 @@ pub(super) fn likelihood(working: &mut Working, board: &Board<'_>) -> Result<()>
         working.say("Each row's score is multiplied by its weight, and each event's factor is raised to the power of its weight.");
         return Ok(());
     }
-    if let ([covariate], None) = (
-        &board.fit.fitted_design()?.columns[..],
-        board.fit.frame.offset()?,
-    ) {
+    if core.coefficients.len() == 1
+        && !board.has_offset
+        && let [covariate] = &board.fit.fitted_design()?.columns[..]
+    {
         let in_beta = |(line, factor)| {
             Some(format!(
                 r"{}: \quad {}",

@@ -15,7 +15,7 @@ use crate::doc::format::{interval, number, p_phrase, percent};
 use crate::doc::{Cell, Table, Text};
 use crate::eval::{Call, Command, Param};
 use crate::model::fit::Fit;
-use crate::value::Value;
+use crate::value::{Value, ensure_room};
 
 /// A linear predictor beyond this gives risk scores too long to read, so they are centred.
 const READABLE_PREDICTOR: f64 = 9.0;
@@ -35,6 +35,7 @@ struct Board<'a> {
     factors: Vec<Factor>,
     /// Whether risk scores are relative to the mean covariates, and not to zero.
     centred: bool,
+    has_offset: bool,
 }
 
 impl Board<'_> {
@@ -101,6 +102,9 @@ fn steps(call: &mut Call) -> Result<Value> {
     } else {
         vec![0.0; core.reference.len()]
     };
+    model.ensure_room_for_residuals(false)?;
+    // A factor lists up to a thousand members of its risk set.
+    ensure_room(rows.shown().len() as f64, 16 * fit.frame.rows().min(1000))?;
     let watch = call.watch("Working through the model");
     let factors = core
         .factors(rows.shown(), &reference, &watch)
@@ -111,6 +115,7 @@ fn steps(call: &mut Call) -> Result<Value> {
         rows,
         factors,
         centred,
+        has_offset: fit.frame.offset()?.is_some(),
     };
 
     let mut working = Working::new();
@@ -177,6 +182,12 @@ fn baseline(working: &mut Working, board: &Board<'_>) {
         },
     );
     working.add(table.footnote(Text::with_code_spans(match board.centred {
+        true if board.has_offset => {
+            "For the covariates in `fit$means` and an offset of 0; `basehaz` takes the mean offset."
+        }
+        false if board.has_offset => {
+            "For covariates and an offset of 0; `basehaz` takes the mean offset."
+        }
         true => "For the covariates in `fit$means`, as `basehaz(fit)` gives.",
         false => "For covariates of 0, as `basehaz(fit, centered = FALSE)` gives.",
     })));

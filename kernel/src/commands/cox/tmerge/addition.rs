@@ -6,7 +6,7 @@ use crate::diag::{Error, Result, count_of};
 use crate::eval::Call;
 use crate::value::{
     Argument, Frame, FromValue, Kind, List, NOWHERE, Numbers, Text, Value, Vector, concatenate,
-    ensure_room,
+    ensure_room, paced, sort_paced,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -145,7 +145,7 @@ impl Addition {
         counts[NO_SUBJECT] = subjects.iter().filter(|subject| subject.is_none()).count();
         let entries = self.entries(intervals, subjects, settings);
         let mut cuts = Vec::new();
-        for same in entries.chunk_by(|a, b| (a.subject, a.time) == (b.subject, b.time)) {
+        for same in paced(entries.chunk_by(|a, b| (a.subject, a.time) == (b.subject, b.time))) {
             let place = intervals.place(same[0].subject, same[0].time);
             counts[place as usize] += same.len();
             counts[TIED] += same.len() - 1;
@@ -154,7 +154,7 @@ impl Addition {
             }
         }
         layout.counts.push((self.name.clone(), counts));
-        ensure_room((table.rows() + cuts.len()) as f64, 16 * table.width())?;
+        ensure_room((table.rows() + cuts.len()) as f64, 96 + 8 * table.width())?;
         let pieces = intervals.cut(&cuts);
         *table = cut_table(table, layout, intervals, &pieces)?;
 
@@ -203,7 +203,7 @@ impl Addition {
                 .as_ref()
                 .is_some_and(|value| value.data().is_missing(row));
             // What was known when follow-up began needs no time to take effect.
-            if !self.is_outcome() && time > intervals.first_start(subject) {
+            if settings.delay > 0.0 && !self.is_outcome() && time > intervals.first_start(subject) {
                 time += settings.delay;
             }
             (!(time.is_nan() || missing && skip_missing)).then_some(Entry {
@@ -212,8 +212,11 @@ impl Addition {
                 row,
             })
         };
-        let mut entries: Vec<Entry> = subjects.iter().enumerate().filter_map(entry).collect();
-        entries.sort_by(|a, b| a.subject.cmp(&b.subject).then(a.time.total_cmp(&b.time)));
+        let mut entries: Vec<Entry> = paced(subjects).enumerate().filter_map(entry).collect();
+        sort_paced(&mut entries, |a, b| {
+            let by_time = a.time.total_cmp(&b.time).then(a.row.cmp(&b.row));
+            a.subject.cmp(&b.subject).then(by_time)
+        });
         entries
     }
 
@@ -289,7 +292,7 @@ impl Addition {
             (entry.subject == subject && (entry.time == time || !self.is_outcome()))
                 .then_some(index)
         };
-        intervals.subject.iter().zip(times).map(latest).collect()
+        paced(&intervals.subject).zip(times).map(latest).collect()
     }
 }
 

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::{Layout, column};
 use crate::diag::{Error, Result};
-use crate::value::{Frame, Groups, Vector, concatenate};
+use crate::value::{Frame, Groups, Vector, concatenate, paced, sort_paced};
 
 /// The columns of the table of counts: each [`Place`] in order, then ties and unknown subjects.
 pub const PLACES: [&str; 9] = [
@@ -70,7 +70,7 @@ impl Intervals {
         );
         let subject = &subjects.of_first;
         let mut order: Vec<usize> = (0..subject.len()).collect();
-        order.sort_by(|&a, &b| {
+        sort_paced(&mut order, |&a, &b| {
             subject[a]
                 .cmp(&subject[b])
                 .then(start[a].total_cmp(&start[b]))
@@ -78,7 +78,7 @@ impl Intervals {
         let overlaps = |pair: &&[usize]| {
             subject[pair[0]] == subject[pair[1]] && stop[pair[0]] > start[pair[1]]
         };
-        if let Some(pair) = order.windows(2).find(overlaps) {
+        if let Some(pair) = paced(order.windows(2)).find(overlaps) {
             let id = column(table, &layout.id)?.take(&pair[..1]).words().concat();
             return Err(
                 Error::new(format!("the rows of `{}` {id} overlap in time", layout.id))
@@ -87,9 +87,9 @@ impl Intervals {
         }
         *table = table.take_rows(&order);
         Ok(Self {
-            subject: order.iter().map(|&row| subject[row]).collect(),
-            start: order.iter().map(|&row| start[row]).collect(),
-            stop: order.iter().map(|&row| stop[row]).collect(),
+            subject: paced(&order).map(|&row| subject[row]).collect(),
+            start: paced(&order).map(|&row| start[row]).collect(),
+            stop: paced(&order).map(|&row| stop[row]).collect(),
         })
     }
 
@@ -128,7 +128,7 @@ impl Intervals {
             last: Vec::new(),
         };
         let mut cuts = cuts.iter().peekable();
-        for (row, &subject) in whole.subject.iter().enumerate() {
+        for (row, &subject) in paced(&whole.subject).enumerate() {
             let mut start = whole.start[row];
             loop {
                 let cut =

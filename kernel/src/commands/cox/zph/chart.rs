@@ -3,11 +3,13 @@
 use atrisk_core::cox::Trend;
 
 use super::{Line, Zph};
+use crate::commands::cox::Checkpoints;
 use crate::diag::Result;
 use crate::doc::chart::{Dash, Direction, Tick};
 use crate::doc::format::{NumberFormat, p_phrase};
 use crate::doc::{Axis, Chart, Layer, Panel};
 use crate::eval::{Call, Param};
+use crate::value::{ensure_room, sort_paced};
 
 /// More panels than this are too small to read.
 const MOST_PANELS: usize = 12;
@@ -45,7 +47,7 @@ struct Layout {
     ratios: bool,
 }
 
-pub(super) fn natural(test: &Zph) -> Option<Chart> {
+pub(super) fn natural(test: &Zph) -> Result<Option<Chart>> {
     let layout = Layout {
         residuals: true,
         band: true,
@@ -53,7 +55,9 @@ pub(super) fn natural(test: &Zph) -> Option<Chart> {
         points: 40,
         ratios: false,
     };
-    (test.terms.len() <= MOST_PANELS).then(|| chart(test, &test.terms, &layout))
+    (test.terms.len() <= MOST_PANELS)
+        .then(|| chart(test, &test.terms, &layout))
+        .transpose()
 }
 
 pub(super) fn from_call(call: &mut Call, name: &str) -> Result<Chart> {
@@ -83,20 +87,25 @@ pub(super) fn from_call(call: &mut Call, name: &str) -> Result<Chart> {
             dot.label().unwrap_or_default()
         ));
     }
-    Ok(chart(&test, &terms, &layout))
+    chart(&test, &terms, &layout)
 }
 
-fn chart(test: &Zph, terms: &[Line], layout: &Layout) -> Chart {
+fn chart(test: &Zph, terms: &[Line], layout: &Layout) -> Result<Chart> {
+    ensure_room(test.found.times.len() as f64, 32 * (terms.len() + 1))?;
     let columns = match terms.len() {
         1 => 1,
         2 | 4 => 2,
         _ => 3,
     };
-    Chart::grid(terms.iter().map(|line| panel(test, line, layout)).collect(), columns)
-        .describe("Scaled Schoenfeld residuals against time, with a smooth estimate of each effect. The dashed line is the model's constant effect.")
+    let time = time_axis(test);
+    let panels = terms
+        .iter()
+        .map(|line| panel(test, line, time.clone(), layout));
+    Ok(Chart::grid(panels.collect::<Result<_>>()?, columns)
+        .describe("Scaled Schoenfeld residuals against time, with a smooth estimate of each effect. The dashed line is the model's constant effect."))
 }
 
-fn panel(test: &Zph, line: &Line, layout: &Layout) -> Panel {
+fn panel(test: &Zph, line: &Line, time: Axis, layout: &Layout) -> Result<Panel> {
     let found = &test.found;
     let on_log_axis = test.transform == "log";
     let across = |values: &[f64]| {
@@ -116,7 +125,7 @@ fn panel(test: &Zph, line: &Line, layout: &Layout) -> Panel {
         (false, Some(_)) => (Axis::linear("Coefficient"), "Coefficient"),
         (false, None) => (Axis::linear("Multiple of the fitted effect"), "Multiple"),
     };
-    let mut panel = Panel::new(time_axis(test), y)
+    let mut panel = Panel::new(time, y)
         .title(&*line.label)
         .subtitle(p_phrase(line.p_value()));
     if layout.residuals {
@@ -137,15 +146,16 @@ fn panel(test: &Zph, line: &Line, layout: &Layout) -> Panel {
         .dash(Dash::Dashed),
     );
     // Few distinct event times cannot carry many degrees of freedom.
-    if let Some(Trend {
-        at,
-        estimate,
-        error,
-        ..
-    }) = (2..=layout.df)
+    let mut trends = (2..=layout.df)
         .rev()
-        .find_map(|df| found.trend(line.position, df, layout.points))
-    {
+        .map(|df| found.trend(line.position, df, layout.points, &Checkpoints));
+    if let Some(trend) = trends.find_map(Result::transpose) {
+        let Trend {
+            at,
+            estimate,
+            error,
+            ..
+        } = trend?;
         let limit = |errors: f64| {
             up(&estimate
                 .iter()
@@ -162,7 +172,7 @@ fn panel(test: &Zph, line: &Line, layout: &Layout) -> Panel {
                 .hover_interval("± 2 SE", limit(-2.0), limit(2.0)),
         );
     }
-    panel
+    Ok(panel)
 }
 
 /// On a transformed scale, evenly spread ticks are labelled with the round times nearest to them.
@@ -179,7 +189,7 @@ fn time_axis(test: &Zph) -> Axis {
         .copied()
         .zip(test.found.transformed.iter().copied())
         .collect();
-    events.sort_by(|a, b| a.0.total_cmp(&b.0));
+    sort_paced(&mut events, |a, b| a.0.total_cmp(&b.0));
     events.dedup_by(|a, b| a.0 == b.0);
     let (first, last) = (events[0].1, events[events.len() - 1].1);
     let tick = |index: usize| {

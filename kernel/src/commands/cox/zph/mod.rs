@@ -341,7 +341,7 @@ impl Object for Zph {
     }
 
     fn chart(&self) -> Result<Option<Chart>> {
-        Ok(chart::natural(self))
+        chart::natural(self)
     }
 
     fn plain(&self) -> Option<Value> {
