@@ -24,11 +24,14 @@ pub enum Adjustment {
 ///
 /// A NaN stays NaN and is not counted, so 0 `comparisons` means "those given".
 pub fn adjust_p_values(p_values: &[f64], method: Adjustment, comparisons: usize) -> Vec<f64> {
-    let mut order: Vec<usize> = (0..p_values.len())
-        .filter(|&i| !p_values[i].is_nan())
+    let mut ranked: Vec<(f64, usize)> = p_values
+        .iter()
+        .copied()
+        .zip(0..)
+        .filter(|(p, _)| !p.is_nan())
         .collect();
-    order.sort_by(|&a, &b| p_values[a].total_cmp(&p_values[b]));
-    let sorted: Vec<f64> = order.iter().map(|&i| p_values[i]).collect();
+    ranked.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+    let (sorted, order): (Vec<f64>, Vec<usize>) = ranked.into_iter().unzip();
     let comparisons = comparisons.max(sorted.len());
     let n = comparisons as f64;
     let scaled = |multiplier: &dyn Fn(f64) -> f64| -> Vec<f64> {

@@ -3,7 +3,10 @@
 use std::f64::consts::TAU;
 
 use super::gamma::{continued_fraction, half_deviance, stirling_error};
-use super::{Probability, Tail};
+use super::{Probability, Tail, normal};
+
+/// With both shapes above this, the continued fraction is too slow near the mean.
+const LARGE_SHAPE: f64 = 1e8;
 
 /// ln(C(a + b, a) pᵃ qᵇ) for real a, b ≥ 0. Both p and q = 1 − p are given, as either may be tiny.
 pub(super) fn ln_binomial_term(a: f64, b: f64, p: f64, q: f64) -> f64 {
@@ -32,11 +35,28 @@ pub(super) fn ln_kernel(a: f64, b: f64, x: f64, y: f64) -> f64 {
 
 /// The tails of the beta distribution at x = 1 − y.
 pub(super) fn incomplete(a: f64, b: f64, x: f64, y: f64) -> Probability {
-    if x * (b + 1.0) <= y * (a + 1.0) {
+    if let Some(tails) = near_large_mean(a, b, x, y) {
+        tails
+    } else if x * (b + 1.0) <= y * (a + 1.0) {
         lower_tail(a, b, x, y)
     } else {
         lower_tail(b, a, y, x).mirrored()
     }
+}
+
+/// Φ(z) + φ(z) γ/6, where z is the signed root of the deviance and γ the skewness. Within a
+/// standard deviation of the mean, its error is below z/(12 min(a, b)).
+fn near_large_mean(a: f64, b: f64, x: f64, y: f64) -> Option<Probability> {
+    if a.min(b) < LARGE_SHAPE {
+        return None;
+    }
+    let n = a + b;
+    let deviance = 2.0 * (half_deviance(a, n * x) + half_deviance(b, n * y));
+    let z = deviance.sqrt().copysign(b * x - a * y);
+    let skewness = 2.0 * (b - a) / n / (a * (b / n)).sqrt();
+    let lower =
+        normal::probability(z).of(Tail::Lower) + normal::ln_density(z).exp() * skewness / 6.0;
+    (deviance < 1.0).then(|| Probability::new(Tail::Lower, lower))
 }
 
 fn lower_tail(a: f64, b: f64, x: f64, y: f64) -> Probability {

@@ -145,6 +145,7 @@ impl Distribution {
             }
             Self::Uniform { min, max } => (min, max),
             Self::Binomial { size, .. } => (0.0, size),
+            Self::Poisson { mean: 0.0 } => (0.0, 0.0),
             _ => (0.0, f64::INFINITY),
         }
     }

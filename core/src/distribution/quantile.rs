@@ -10,12 +10,12 @@ impl Distribution {
         }
         let (ln_lower, ln_upper) = (p.ln_of(Tail::Lower), p.ln_of(Tail::Upper));
         let (least, greatest) = self.support();
-        if let Some(at) = self.point_mass() {
-            return at;
-        } else if ln_lower == f64::NEG_INFINITY {
+        if ln_lower == f64::NEG_INFINITY {
             return least;
         } else if ln_upper == f64::NEG_INFINITY {
             return greatest;
+        } else if let Some(at) = self.point_mass() {
+            return at;
         }
         match self {
             Self::Normal { mean, sd } => mean + sd * normal::quantile(p),
@@ -55,7 +55,10 @@ impl Distribution {
                 low = middle + 1;
             }
         }
-        f64::from_bits(high)
+        // Among the subnormal floats, the search finds only where the tail's arithmetic underflows.
+        Some(f64::from_bits(high))
+            .filter(|x| !x.is_subnormal())
+            .unwrap_or(0.0)
     }
 }
 
@@ -63,9 +66,15 @@ impl Distribution {
 fn slackened(p: Probability) -> Probability {
     let tail = p.given_tail();
     let ln_p = p.ln_of(tail);
-    let slack = (1e-13 * (1.0 - ln_p)).min(-1e-3 * ln_p);
+    // Near 1, a probability keeps fewer digits than its logarithm would.
+    let rounding = if p.of(tail).ln() == ln_p {
+        f64::EPSILON
+    } else {
+        0.0
+    };
+    let slack = (1e-13 * (1.0 - ln_p)).min(-1e-3 * ln_p).max(rounding);
     match tail {
         Tail::Lower => Probability::from_ln(tail, ln_p - slack),
-        Tail::Upper => Probability::from_ln(tail, ln_p + slack),
+        Tail::Upper => Probability::from_ln(tail, (ln_p + slack).min(ln_p / 2.0)),
     }
 }

@@ -18,6 +18,15 @@ impl Distribution {
         } else {
             x
         };
+        // As in R, the gamma family has nothing at 0 even in its limit, so a test on 0 df has p = 1.
+        if x == 0.0
+            && matches!(
+                self,
+                Self::Exponential { .. } | Self::Gamma { .. } | Self::ChiSquared { .. }
+            )
+        {
+            return Probability::new(Tail::Lower, 0.0);
+        }
         let (least, greatest) = self.point_mass().map_or(self.support(), |at| (at, at));
         if x >= greatest {
             return Probability::new(Tail::Upper, 0.0);

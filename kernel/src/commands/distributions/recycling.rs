@@ -45,6 +45,7 @@ impl Recycled {
         rule: &str,
         mut formula: impl FnMut([f64; MOST_ARGUMENTS]) -> f64,
     ) -> Result<Vector> {
+        ensure_room(self.length as f64, size_of::<f64>())?;
         let mut results = Vec::with_capacity(self.length);
         let mut first_fault = None;
         for position in 0..self.length {

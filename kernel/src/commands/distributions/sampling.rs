@@ -193,6 +193,7 @@ fn weights(call: &mut Call, population: usize) -> Result<Option<Vec<f64>>> {
             ),
         ));
     }
+    ensure_room(population as f64, 6 * size_of::<f64>())?;
     let largest = weights.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
     Ok(Some(
         weights
