@@ -5,7 +5,7 @@ use atrisk_core::distribution::{Adjustment, adjust_p_values};
 use crate::diag::{Result, count_of};
 use crate::doc::format;
 use crate::eval::{Call, Command, Param};
-use crate::value::{Numbers, Value, Vector};
+use crate::value::{Numbers, Value, Vector, ensure_room};
 
 /// R's names for the adjustments.
 pub const ADJUSTMENTS: &[&str] = &[
@@ -77,6 +77,7 @@ fn p_adjust(call: &mut Call) -> Result<Value> {
             .error("method", message)
             .hint("use \"hochberg\", which is nearly as powerful"));
     }
+    ensure_room(p.len() as f64, 6 * size_of::<f64>())?;
     Ok(Vector::from(adjust_p_values(&p, method, comparisons))
         .laid_out_as(&layout)
         .into())

@@ -6,7 +6,7 @@ use super::test_result::TestResult;
 use crate::diag::{Notice, Result, count_of};
 use crate::doc::format;
 use crate::eval::{Call, Command, Param};
-use crate::value::{Argument, Numbers, Value, Vector};
+use crate::value::{Argument, Numbers, Value, Vector, ensure_room};
 
 const NO_SIMULATION: &str = "the p-value comes from the chi-squared distribution; merge rare levels if the counts are small";
 
@@ -37,6 +37,7 @@ struct Null {
 
 fn chisq_test(call: &mut Call) -> Result<Value> {
     let (table, data_name) = counts(call)?;
+    ensure_room(table.len() as f64, 8 * size_of::<f64>())?;
     let observed = table.numbers();
     if !observed
         .iter()

@@ -2,7 +2,7 @@
 
 use super::methods::quadrature::{Integral, integral};
 use super::user_function::{PASSED_ON, UserFunction};
-use crate::diag::Result;
+use crate::diag::{Error, Result};
 use crate::doc::{Block, Document, NumberFormat, format};
 use crate::eval::{Call, Command, Param};
 use crate::value::{Object, Value, number_text};
@@ -13,6 +13,8 @@ const AIM: f64 = 1e-10;
 /// Bisection alone needs more pieces at a singularity than R's extrapolation does.
 const PIECES_PER_SUBDIVISION: usize = 10;
 const MOST_PIECES: usize = 20_000;
+/// Below this share of its greatest height, a function has died away.
+const VANISHED: f64 = 1e-30;
 
 pub const COMMANDS: &[Command] = &[Command::new("integrate", integrate)
     .params(&[
@@ -48,24 +50,19 @@ fn integrate(call: &mut Call) -> Result<Value> {
     let relative: f64 = call.get("rel.tol")?;
     let absolute = call.optional::<f64>("abs.tol")?.unwrap_or(relative);
     let is_strict: bool = call.get("stop.on.error")?;
+    let mut seen = Vec::new();
     let heights = |points: Vec<f64>| {
         let hint = "the function is given many points at once: use ifelse() for if, or wrap it in sapply()";
         let heights = f.numbers(call, &points[..], points.len(), hint)?;
-        match points
-            .iter()
-            .zip(heights.iter())
-            .find(|(_, height)| !height.is_finite())
-        {
-            Some((&x, &height)) => Err(call.error(
-                "f",
-                format!(
-                    "the function is {} at {}",
-                    number_text(height, 7),
-                    format::exact(x)
-                ),
-            )),
-            None => Ok(heights.to_vec()),
+        let mut usable = Vec::new();
+        for (x, &height) in points.into_iter().zip(heights.iter()) {
+            if height.is_infinite() || (height.is_nan() && (upper - lower).is_finite()) {
+                return Err(not_finite(call, x, height));
+            }
+            seen.push((x, height));
+            usable.push(if height.is_nan() { 0.0 } else { height });
         }
+        Ok(usable)
     };
     let mut integral = if lower == upper {
         Integral {
@@ -81,6 +78,9 @@ fn integrate(call: &mut Call) -> Result<Value> {
             pieces.min(MOST_PIECES),
         )?
     };
+    if let Some(x) = undefined_before_vanishing(seen, [lower, upper]) {
+        return Err(not_finite(call, x, f64::NAN));
+    }
     if lower > upper {
         integral.value = -integral.value;
     }
@@ -98,6 +98,36 @@ fn integrate(call: &mut Call) -> Result<Value> {
         integral,
         is_accurate,
     }))
+}
+
+fn not_finite(call: &Call, x: f64, height: f64) -> Error {
+    let (height, x) = (number_text(height, 7), format::exact(x));
+    call.error("f", format!("the function is {height} at {x}"))
+}
+
+/// A point among those `seen` where the function is NaN, unless it is so only towards an infinite
+/// end, after it has died away. There a formula such as exp(t) exp(−exp(t)) gives ∞ × 0.
+fn undefined_before_vanishing(mut seen: Vec<(f64, f64)>, ends: [f64; 2]) -> Option<f64> {
+    seen.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+    let highest = seen
+        .iter()
+        .fold(0.0, |highest, (_, height)| height.abs().max(highest));
+    let is_dead = |(_, height): &(f64, f64)| height.abs() <= VANISHED * highest;
+    for end in [f64::INFINITY, f64::NEG_INFINITY] {
+        let tail = seen
+            .iter()
+            .rev()
+            .take_while(|point| point.1.is_nan() || is_dead(point))
+            .count();
+        let start = seen.len() - tail;
+        if ends.contains(&end) && seen.get(start).is_some_and(is_dead) {
+            seen.truncate(start);
+        }
+        seen.reverse();
+    }
+    seen.into_iter()
+        .find(|(_, height)| height.is_nan())
+        .map(|(x, _)| x)
 }
 
 impl Object for Area {

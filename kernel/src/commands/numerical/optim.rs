@@ -1,6 +1,6 @@
 //! The minimum of a function of several numbers.
 
-use super::methods::descent::{self, Surface};
+use super::methods::descent::{self, Memory, Surface};
 use super::methods::simplex::{self, Factors};
 use super::methods::{Ending, Minimum, Stopping};
 use super::scalar;
@@ -42,6 +42,11 @@ const CONTROLS: [&str; 11] = [
     "fnscale", "parscale", "maxit", "reltol", "abstol", "factr", "ndeps", "alpha", "beta", "gamma",
     "trace",
 ];
+
+/// R's step for derivatives by differences.
+const USUAL_STEP: f64 = 1e-3;
+/// "L-BFGS-B" does not follow R's path, so its gradient can be more exact than R's.
+const FINE_STEP: f64 = 1e-5;
 
 /// The settings in `control`.
 struct Control(List);
@@ -125,7 +130,7 @@ impl Problem {
                 .transpose()?,
             names: start.names().cloned(),
             value_scale,
-            steps: control.sizes(call, "ndeps", 1e-3, count)?,
+            steps: control.sizes(call, "ndeps", USUAL_STEP, count)?,
             scales,
             bounds,
         })
@@ -237,7 +242,7 @@ fn optim(call: &mut Call) -> Result<Value> {
     ensure_room((numbers.len() as f64).powi(2), 2 * size_of::<f64>())?;
     let control = Control::read(call)?;
     let start: Vector = call.convert("par", &start)?;
-    let problem = Problem::read(call, &control, &start)?;
+    let mut problem = Problem::read(call, &control, &start)?;
     let mut method = call.choice("method")?;
     let is_bounded = problem
         .bounds
@@ -253,7 +258,12 @@ fn optim(call: &mut Call) -> Result<Value> {
     let start: Vec<f64> = scaled
         .map(|((x, scale), &(low, high))| (x / scale).clamp(low, high))
         .collect();
+    let hessian_steps = problem.steps.clone();
+    if method == "L-BFGS-B" {
+        problem.steps = control.sizes(call, "ndeps", FINE_STEP, start.len())?;
+    }
     let minimum = search(call, &problem, &control, method, &start)?;
+    problem.steps = hessian_steps;
     if minimum.ending == Ending::OutOfSteps {
         let warning = Notice::warning("the search ran out of steps before it converged");
         call.notify(
@@ -344,7 +354,12 @@ fn search(
         });
     }
     if method != "Nelder-Mead" {
-        return descent::minimum(&mut (problem, call), (start, value), stopping);
+        let memory = if method == "BFGS" {
+            Memory::Short
+        } else {
+            Memory::Long
+        };
+        return descent::minimum(&mut (problem, call), (start, value), memory, stopping);
     }
     if start.len() == 1 {
         let warning = Notice::warning("Nelder-Mead is unreliable with a single parameter");

@@ -3,6 +3,7 @@
 use atrisk_core::distribution::Distribution;
 
 use super::test_result::{TestResult, named_number};
+use crate::commands::accessors::probability;
 use crate::diag::{Result, count_of};
 use crate::doc::{Cell, format};
 use crate::eval::{Call, Command, Param};
@@ -266,14 +267,8 @@ fn test(call: &mut Call, mut samples: Samples) -> Result<Value> {
     let (alternative, null, level): (_, f64, f64) = (
         call.choice("alternative")?,
         call.get("mu")?,
-        call.get("conf.level")?,
+        probability(call, "conf.level")?,
     );
-    if !(level > 0.0 && level < 1.0) {
-        return Err(call.error(
-            "conf.level",
-            "`conf.level` must be between 0 and 1, such as 0.95",
-        ));
-    }
     let Comparison {
         method,
         subject,

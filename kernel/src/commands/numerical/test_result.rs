@@ -3,7 +3,7 @@
 use crate::diag::Result;
 use crate::doc::{Cell, Column, Document, Table};
 use crate::eval::{Call, Command, Param};
-use crate::value::{Frame, Object, Value, Vector, names};
+use crate::value::{Argument, Frame, List, Object, Value, Vector, names};
 
 #[derive(Debug)]
 pub struct TestResult {
@@ -26,14 +26,42 @@ pub fn named_number(name: &str, value: f64) -> Value {
     Vector::from(value).with_names(names([name])).into()
 }
 
-pub const COMMANDS: &[Command] = &[Command::new("tidy", tidy)
-    .on(&["htest"])
-    .params(&[Param::required(
-        "x",
-        "The result of `t.test` or `chisq.test`.",
-    )])
-    .summary("Gives a test's result as a table of one row.")
-    .example("tidy(t.test(age ~ sex, data = lung))")];
+pub const COMMANDS: &[Command] = &[
+    Command::new("tidy", tidy)
+        .on(&["htest"])
+        .params(&[Param::required(
+            "x",
+            "The result of `t.test` or `chisq.test`.",
+        )])
+        .summary("Gives a test's result as a table of one row.")
+        .example("tidy(t.test(age ~ sex, data = lung))"),
+    Command::new("[[", field)
+        .on(&["htest", "integrate"])
+        .params(&[
+            Param::required("x", "The result of a test, or an integral."),
+            Param::required("i", "The field's position or name."),
+        ])
+        .summary("Takes a field of a test or an integral. The fields are in R's order.")
+        .example("integrate(dnorm, -1.96, 1.96)[[1]]"),
+];
+
+fn field(call: &mut Call) -> Result<Value> {
+    let Value::Object(result) = call.value("x")? else {
+        return Err(call.error("x", "`x` must be a test or an integral"));
+    };
+    let fields = result
+        .field_names()
+        .into_iter()
+        .map(|name| Ok((name, result.field(name)?)));
+    let fields = List::named(fields.collect::<Result<Vec<_>>>()?);
+    let arguments = [fields.into(), call.value("i")?];
+    call.command(
+        "[[",
+        arguments
+            .map(|value: Value| Argument::positional(value))
+            .into(),
+    )
+}
 
 fn tidy(call: &mut Call) -> Result<Value> {
     let test = call.object::<TestResult>("x", "the result of a test")?;
@@ -58,12 +86,15 @@ impl Object for TestResult {
     }
 
     fn field_names(&self) -> Vec<&'static str> {
-        let own = self.fields.iter().map(|(name, _)| *name);
-        ["statistic", "parameter", "p.value"]
-            .into_iter()
-            .chain(own)
-            .chain(["method", "data.name"])
-            .collect()
+        let own = self.fields.iter().map(|(name, _)| *name).collect();
+        let (first, words) = (
+            vec!["statistic", "parameter", "p.value"],
+            vec!["method", "data.name"],
+        );
+        match self.statistic_name {
+            "t" => [first, own, words].concat(),
+            _ => [first, words, own].concat(),
+        }
     }
 
     fn field(&self, name: &str) -> Result<Value> {

@@ -10,6 +10,15 @@ pub trait Surface {
     fn bounds(&self, axis: usize) -> (f64, f64);
 }
 
+/// What becomes of the curvature that the search has learnt.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Memory {
+    /// It is forgotten every 2n steps, as in Nash's search and so in R's "BFGS".
+    Short,
+    /// It is kept, without which parameters of very different sizes stall the search.
+    Long,
+}
+
 /// A step must gain this share of what the slope promises.
 const SUFFICIENT_GAIN: f64 = 1e-4;
 const BACKTRACK: f64 = 0.2;
@@ -18,6 +27,7 @@ const BACKTRACK: f64 = 0.2;
 pub fn minimum<S: Surface>(
     surface: &mut S,
     (start, start_value): (&[f64], f64),
+    memory: Memory,
     stopping: Stopping,
 ) -> Result<Minimum, S::Error> {
     let mut best = Minimum {
@@ -54,6 +64,7 @@ pub fn minimum<S: Surface>(
             metric.learn(
                 &difference(&best.at, &from),
                 &released(&difference(&next, &gradient), &held),
+                memory,
             );
             gradient = next;
         } else if metric.updates == 0 {
@@ -121,9 +132,9 @@ impl Metric {
     }
 
     /// The BFGS update, or a fresh start when the curvature is wrong or the estimate is stale.
-    fn learn(&mut self, step: &[f64], turn: &[f64]) {
+    fn learn(&mut self, step: &[f64], turn: &[f64], memory: Memory) {
         let curvature = dot(step, turn);
-        if curvature <= 0.0 || self.updates >= 2 * step.len() {
+        if curvature <= 0.0 || (memory == Memory::Short && self.updates >= 2 * step.len()) {
             *self = Self::identity(step.len());
             return;
         }
