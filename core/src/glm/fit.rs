@@ -1,7 +1,7 @@
 //! Fitting a generalised linear model.
 
+use super::basis::Basis;
 use super::likelihood::Likelihood;
-use super::smoothing::Basis;
 use super::{Family, GlmError, GlmFit, GlmOptions, Observations};
 use crate::follow_up::Rows;
 use crate::progress::Progress;

@@ -3,7 +3,9 @@
 //! A model has g(μᵢ) = xᵢ′β + offsetᵢ. It is fitted by Fisher scoring, so the variance is the
 //! inverse of the expected information X′WX.
 
+mod basis;
 mod error;
+mod exposure;
 mod family;
 mod fit;
 mod likelihood;

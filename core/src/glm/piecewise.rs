@@ -3,15 +3,14 @@
 //! This is Poisson regression on split follow-up. For given β, band k's rate is dₖ/Σ wᵢtᵢₖe^ηᵢ, so
 //! the rates are profiled out and the split rows are never stored.
 
-use std::ops::Range;
-
 use super::GlmError;
+use super::exposure::{Exposure, Stays};
 use super::fit::check_offset;
 use crate::follow_up::FollowUp;
 use crate::newton::{self, Evaluation, Symmetric, dot};
 use crate::progress::{Cancelled, Progress};
-use crate::rates::{Breaks, Piece};
-use crate::regression::{Centring, Covariates, exp_in_place, fill_blocks, fold_blocks};
+use crate::rates::Breaks;
+use crate::regression::{Centring, Covariates, exp_in_place};
 
 /// One band of time.
 #[derive(Clone, Debug)]
@@ -68,7 +67,7 @@ pub fn piecewise(
     let covariates = Covariates::new(columns, rows, None, Centring::All, progress)?;
     let mut profile = Profile {
         follow_up,
-        breaks,
+        stays: Stays::new(follow_up, breaks, progress)?,
         covariates: &covariates,
         offset,
         events: vec![0.0; breaks.points().len() + 1],
@@ -76,8 +75,7 @@ pub fn piecewise(
         progress,
     };
     for row in (0..rows).filter(|row| follow_up.event()[*row]) {
-        progress.check()?;
-        let band = profile.pieces(row).last().map_or(0, |piece| piece.band);
+        let band = profile.stays.last_band(row);
         profile.row_events[row] = profile.weight(row);
         profile.events[band] += profile.row_events[row];
     }
@@ -128,26 +126,6 @@ pub fn piecewise(
     })
 }
 
-/// A band's Σ wt·risk, and the same sum of the covariates.
-#[derive(Clone)]
-struct Exposure {
-    total: f64,
-    covariates: Vec<f64>,
-}
-
-impl Exposure {
-    fn add(&mut self, total: f64, covariates: &[f64], factor: f64) {
-        self.total += factor * total;
-        for (sum, value) in self.covariates.iter_mut().zip(covariates) {
-            *sum += factor * value;
-        }
-    }
-
-    fn mean(&self) -> Vec<f64> {
-        self.covariates.iter().map(|sum| sum / self.total).collect()
-    }
-}
-
 struct State {
     /// Σ wδη.
     event_predictor: f64,
@@ -157,7 +135,7 @@ struct State {
 
 struct Profile<'a> {
     follow_up: &'a FollowUp<'a>,
-    breaks: &'a Breaks,
+    stays: Stays,
     covariates: &'a Covariates,
     offset: Option<&'a [f64]>,
     /// The weighted events of each band.
@@ -172,31 +150,9 @@ impl Profile<'_> {
         self.follow_up.weights().map_or(1.0, |weights| weights[row])
     }
 
-    fn pieces(&self, row: usize) -> impl Iterator<Item = Piece> {
-        let entry = self.follow_up.entry().map_or(0.0, |entry| entry[row]);
-        self.breaks.pieces(entry, self.follow_up.exit()[row])
-    }
-
     fn exposures(&self, risks: &[f64]) -> Result<Vec<Exposure>, Cancelled> {
-        let nothing = Exposure {
-            total: 0.0,
-            covariates: vec![0.0; self.covariates.width()],
-        };
-        let add = |bands: &mut Vec<Exposure>, range: Range<usize>| {
-            for row in range {
-                let risk = self.weight(row) * risks[row];
-                for piece in self.pieces(row) {
-                    bands[piece.band].add(1.0, self.covariates.row(row), risk * piece.length());
-                }
-            }
-        };
-        let merge = |bands: &mut Vec<Exposure>, later: Vec<Exposure>| {
-            for (band, part) in bands.iter_mut().zip(later) {
-                band.add(part.total, &part.covariates, 1.0);
-            }
-        };
-        let empty = || vec![nothing.clone(); self.events.len()];
-        fold_blocks(risks.len(), self.progress, empty, add, merge)
+        let risk = |row: usize| self.weight(row) * risks[row];
+        self.stays.exposures(self.covariates, risk, self.progress)
     }
 
     fn at(&self, beta: &[f64]) -> Result<State, Cancelled> {
@@ -214,12 +170,7 @@ impl Profile<'_> {
             false => 0.0,
         };
         let rates: Vec<_> = self.events.iter().zip(&exposures).map(rate).collect();
-        fill_blocks(&mut values, self.progress, |range, risks| {
-            for (row, risk) in range.zip(risks) {
-                let hazards = self.pieces(row).map(|p| rates[p.band] * p.length());
-                *risk *= hazards.sum::<f64>();
-            }
-        })?;
+        self.stays.accumulate(&rates, &mut values, self.progress)?;
         Ok(State {
             event_predictor,
             exposures,
@@ -240,6 +191,7 @@ impl Profile<'_> {
         };
         let bands = self.events.iter().zip(&state.exposures);
         for (&events, sums) in bands.filter(|(events, _)| **events > 0.0) {
+            self.progress.check()?;
             let mean = sums.mean();
             evaluation.log_likelihood += events * ((events / sums.total).ln() - 1.0);
             for (score, mean) in evaluation.score.iter_mut().zip(&mean) {

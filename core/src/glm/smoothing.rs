@@ -3,14 +3,13 @@
 //! With precision λ for a walk of m effects, Laplace's approximation to the restricted
 //! log-likelihood is ℓ(β̂) − β̂′Pβ̂/2 + Σ (m − 2)(ln λ)/2 − ln|I + P|/2.
 
-use std::borrow::Cow;
 use std::ops::Range;
 
+use super::basis::{Basis, Walk};
 use super::likelihood::Likelihood;
-use super::walk::Pattern;
-use super::{Family, GlmError, GlmOptions, RandomWalk, Smooth};
+use super::{Family, GlmError, GlmOptions, Smooth};
 use crate::newton::{self, Evaluation, Maximum, Symmetric, dot, largest};
-use crate::progress::{Cancelled, Progress};
+use crate::progress::Cancelled;
 use crate::regression::Scaling;
 
 /// The step in ln λ of the first, coarse search.
@@ -19,121 +18,7 @@ const GRID: f64 = 2.0;
 /// The step in ln λ of numerical derivatives.
 const DELTA: f64 = 0.01;
 
-/// The model's columns, with each walk's indicators replaced by its patterns.
-pub(super) struct Basis<'a> {
-    columns: Vec<Cow<'a, [f64]>>,
-    /// For each of `columns`, the caller's column, unless it belongs to a walk.
-    sources: Vec<Option<usize>>,
-    walks: Vec<Walk>,
-}
-
-struct Walk {
-    /// The caller's columns.
-    effects: Range<usize>,
-    /// The basis's columns.
-    parameters: Range<usize>,
-    patterns: Vec<Pattern>,
-}
-
-impl Walk {
-    /// The weights that give one effect from this walk's parameters.
-    fn loadings(&self, effect: usize) -> Vec<f64> {
-        let patterns = self.patterns.iter();
-        patterns.map(|pattern| pattern.effects[effect]).collect()
-    }
-
-    fn effects_from(&self, parameters: &[f64]) -> Vec<f64> {
-        let own = &parameters[self.parameters.clone()];
-        let effects = 0..self.effects.len();
-        effects.map(|j| dot(&self.loadings(j), own)).collect()
-    }
-}
-
-impl<'a> Basis<'a> {
-    pub fn new(
-        columns: &[&'a [f64]],
-        rows: usize,
-        walks: &[RandomWalk],
-        progress: &dyn Progress,
-    ) -> Result<Self, GlmError> {
-        let mut basis = Self {
-            columns: Vec::new(),
-            sources: Vec::new(),
-            walks: Vec::new(),
-        };
-        let mut next = 0;
-        for walk in walks {
-            let effects = walk.columns();
-            let indicators = columns.get(effects.clone());
-            let Some(indicators) = indicators.filter(|_| effects.start >= next) else {
-                return Err(GlmError::WrongLength("columns of a random walk"));
-            };
-            basis.keep(columns, next..effects.start);
-            next = effects.end;
-            let mut effect_of = vec![0; rows];
-            for (effect, indicator) in indicators.iter().enumerate() {
-                progress.check()?;
-                let rows = effect_of.iter_mut().zip(*indicator);
-                for (slot, _) in rows.filter(|(_, value)| **value != 0.0) {
-                    *slot = effect;
-                }
-            }
-            let patterns = walk.patterns();
-            let first = basis.columns.len();
-            for pattern in &patterns {
-                progress.check()?;
-                let values = effect_of.iter().map(|effect| pattern.effects[*effect]);
-                basis.columns.push(values.collect());
-                basis.sources.push(None);
-            }
-            basis.walks.push(Walk {
-                effects,
-                parameters: first..basis.columns.len(),
-                patterns,
-            });
-        }
-        basis.keep(columns, next..columns.len());
-        Ok(basis)
-    }
-
-    fn keep(&mut self, columns: &[&'a [f64]], range: Range<usize>) {
-        for column in range {
-            self.columns.push(Cow::Borrowed(columns[column]));
-            self.sources.push(Some(column));
-        }
-    }
-
-    pub fn columns(&self) -> Vec<&[f64]> {
-        self.columns.iter().map(AsRef::as_ref).collect()
-    }
-
-    /// The coefficients of the caller's columns.
-    pub fn expand(&self, parameters: &[f64]) -> Vec<f64> {
-        let mut coefficients = vec![0.0; parameters.len() + self.walks.len()];
-        for (source, value) in self.sources.iter().zip(parameters) {
-            if let Some(column) = source {
-                coefficients[*column] = *value;
-            }
-        }
-        for walk in &self.walks {
-            coefficients[walk.effects.clone()].copy_from_slice(&walk.effects_from(parameters));
-        }
-        coefficients
-    }
-
-    pub fn expand_variance(&self, variance: Symmetric) -> Symmetric {
-        match self.walks.is_empty() {
-            true => variance,
-            false => variance.transformed(|row| self.expand(row)),
-        }
-    }
-
-    pub fn aliased_columns(&self, aliased: &[bool]) -> Vec<usize> {
-        let sources = self.sources.iter().zip(aliased);
-        let dropped = sources.filter(|(_, aliased)| **aliased);
-        dropped.filter_map(|(source, _)| *source).collect()
-    }
-
+impl Basis<'_> {
     /// Fits the model with the best precision for each walk, if it has any.
     pub fn smooth(
         &self,
@@ -316,6 +201,7 @@ impl Search<'_> {
             .collect();
         let shift = dot(&shares, &smoothed) - dot(&shares, &effects);
         for (j, effect) in effects.iter().enumerate() {
+            self.likelihood.progress.check()?;
             if !is_finite(j) {
                 smooth.unsmoothed[j] = f64::INFINITY.copysign(apart(j));
                 continue;

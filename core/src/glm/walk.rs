@@ -6,8 +6,10 @@ use nalgebra::DMatrix;
 
 use super::GlmError;
 use crate::newton::Symmetric;
+use crate::progress::{Cancelled, Progress};
 
-/// Beyond this, the penalty's smallest eigenvalues drown in rounding error.
+/// Beyond this, the penalty's smallest eigenvalues drown in rounding error, and finding them
+/// keeps an interrupt waiting.
 const MOST_VALUES: usize = 400;
 
 /// A prior under which fₜ₊₁ − 2fₜ + fₜ₋₁ are independent and normal, along an evenly spaced grid.
@@ -86,7 +88,7 @@ impl RandomWalk {
     }
 
     /// An orthonormal basis of the effects: the straight line, then ever rougher patterns.
-    pub(super) fn patterns(&self) -> Vec<Pattern> {
+    pub(super) fn patterns(&self, progress: &dyn Progress) -> Result<Vec<Pattern>, Cancelled> {
         let count = self.places.len();
         let centre = self.places.iter().sum::<f64>() / count as f64;
         let centred = self.places.iter().map(|place| place - centre);
@@ -95,6 +97,7 @@ impl RandomWalk {
 
         // Pushing the constant and the line below zero keeps them apart from the smoothest curves.
         let precision = self.precision();
+        progress.check()?;
         let shifted = |i, j| precision.get(i, j) - 1.0 / count as f64 - line[i] * line[j];
         let eigen = DMatrix::from_fn(count, count, shifted).symmetric_eigen();
         let pairs = eigen.eigenvectors.column_iter().zip(&eigen.eigenvalues);
@@ -110,6 +113,6 @@ impl RandomWalk {
             roughness: 0.0,
         });
         patterns.sort_by(|a, b| a.roughness.total_cmp(&b.roughness));
-        patterns
+        Ok(patterns)
     }
 }
