@@ -1,5 +1,7 @@
 //! Predictions, with standard errors by the delta method.
 
+use std::sync::OnceLock;
+
 use super::jet::{LOCATION, SKEW, SPREAD};
 use super::law::{Law, SURVIVAL};
 use super::standard::Part;
@@ -7,6 +9,9 @@ use super::{Family, Fit, ParametricError};
 use crate::distribution::{Probability, Tail};
 use crate::progress::Progress;
 use crate::regression::fill_blocks;
+
+/// With more parameters than this, a block of standard errors is too long between interrupts.
+const MANY_PARAMETERS: usize = 100;
 
 /// Those whom a prediction is for. A NaN covariate, or an unknown stratum, gives NaN.
 #[derive(Clone, Copy, Debug, Default)]
@@ -103,6 +108,7 @@ impl Fit {
         {
             return Err(ParametricError::Mismatch);
         }
+        progress.check()?;
         let laws = self.layout.laws(&self.parameters);
         let standard_quantiles: Vec<f64> = match target {
             Target::Quantile(p) | Target::TransformedQuantile(p) => laws
@@ -116,9 +122,15 @@ impl Fit {
             standard_error: f64::NAN,
         };
         let mut predictions = vec![missing; subjects.rows];
+        let is_slow = with_errors && self.layout.size() > MANY_PARAMETERS;
+        let cancelled = OnceLock::new();
         fill_blocks(&mut predictions, progress, |rows, out| {
             let mut gradient = Vec::new();
             for (row, out) in rows.zip(out) {
+                if is_slow && let Err(stop) = progress.check() {
+                    cancelled.get_or_init(|| stop);
+                    return;
+                }
                 let stratum = subjects
                     .strata
                     .filter(|_| needs_law)
@@ -154,7 +166,9 @@ impl Fit {
                 }
             }
         })?;
-        Ok(predictions)
+        cancelled
+            .into_inner()
+            .map_or(Ok(predictions), |stop| Err(stop.into()))
     }
 
     /// Turns derivatives by η, spread and skew into derivatives by every parameter.

@@ -66,7 +66,9 @@ impl Model<'_> {
         } else {
             vec![1.0; self.layout.strata]
         };
-        let mut columns = vec![Vec::new(); width];
+        let mut columns = (0..width)
+            .map(|_| Vec::with_capacity(self.response.rows()))
+            .collect::<Vec<_>>();
         let mut gradient = Vec::new();
         self.each_row(fit, progress, |row, law, jet| {
             let mut displacement = |slopes: [f64; 3]| {

@@ -5,7 +5,10 @@ use std::mem::discriminant;
 use std::rc::Rc;
 
 use super::OBJECT;
-use super::nested::{Candidate, Comparison, describe_models, is_fixed, other_fits};
+use super::nested::{
+    Candidate, Comparison, SAME_DF, describe_models, is_fixed, other_fits, unrelated_families,
+    warn_if_robust,
+};
 use super::test_table::{Style, TestTable};
 use crate::diag::{Error, Notice, Result};
 use crate::eval::{Call, Command, Param};
@@ -63,6 +66,13 @@ fn anova(call: &mut Call) -> Result<Value> {
             "this family has no dispersion to estimate, so the F test is the chi-squared test",
         );
     }
+    if let Some(robust) = fits
+        .iter()
+        .find(|fit| fit.estimates.naive_variance.is_some())
+        && test != Some("none")
+    {
+        warn_if_robust(call, robust);
+    }
     let (mut labels, models): (Vec<_>, Vec<_>) = match &fits[..] {
         [only] => terms_in_turn(call, only)?.into_iter().unzip(),
         _ => (1..)
@@ -100,7 +110,7 @@ fn anova(call: &mut Call) -> Result<Value> {
             ""
         };
         table = table.text(name, "Terms", describe_models(&fits));
-        sequence.warn_of_objections(call);
+        sequence.warn_of_objections(call, &fits);
     }
     let mut table = match kind {
         _ if linear_terms => sequence.sums_of_squares(table),
@@ -159,7 +169,12 @@ fn terms_in_turn(call: &mut Call, fit: &Fit) -> Result<Vec<(String, Candidate)>>
     }
     models.push(Candidate::of(fit));
     let labels = once("NULL".to_owned()).chain(tested.iter().map(|term| term.label.clone()));
-    Ok(labels.zip(models).collect())
+    let mut rows: Vec<_> = labels.zip(models).collect();
+    if matches!(fit.likelihood.kind, Kind::Linear(_)) {
+        // R's analysis of variance has no row for a term that is wholly aliased.
+        rows.dedup_by(|later, earlier| later.1.likelihood.df - earlier.1.likelihood.df < SAME_DF);
+    }
+    Ok(rows)
 }
 
 impl Sequence {
@@ -176,15 +191,24 @@ impl Sequence {
         self.each(|model| model.likelihood.df_residual())
     }
 
-    fn warn_of_objections(&self, call: &mut Call) {
-        for (place, comparison) in (1..).zip(&self.comparisons) {
-            if let Some(objection) = comparison.objection() {
-                let message = format!(
+    fn warn_of_objections(&self, call: &mut Call, fits: &[Rc<Fit>]) {
+        for ((place, comparison), pair) in (1..).zip(&self.comparisons).zip(fits.windows(2)) {
+            let larger = usize::from(comparison.df() > 0.0);
+            let message = match (
+                comparison.objection(),
+                unrelated_families(&pair[1 - larger], &pair[larger]),
+            ) {
+                (Some(objection), _) => format!(
                     "models {place} and {} {objection}, so there is no test",
                     place + 1
-                );
-                call.notify(Notice::warning(message).hint("compare them with AIC()"));
-            }
+                ),
+                (None, Some([inner, outer])) => format!(
+                    "the {inner} family is not a special case of the {outer}, so the test of models {place} and {} is not valid",
+                    place + 1
+                ),
+                (None, None) => continue,
+            };
+            call.notify(Notice::warning(message).hint("compare them with AIC()"));
         }
     }
 

@@ -3,12 +3,12 @@
 use atrisk_core::distribution::normal_critical_value;
 
 use super::term_effects::{TermEffect, main_effects};
-use crate::diag::{Error, Result, listing, quoted_listing};
+use crate::diag::{Error, Result, listing};
 use crate::doc::{Axis, Chart, Colour, Direction, Layer, Panel};
-use crate::eval::subscript::select;
+
 use crate::eval::{Call, Command, Param};
-use crate::model::fit::{Effects, Fit, Kind};
-use crate::value::{Argument, Frame, List, Numbers, Text, Value, names};
+use crate::model::fit::{Effects, Fit, chosen_terms};
+use crate::value::{Argument, Frame, List, Numbers, Text, Value, ensure_room, names};
 
 const MODEL: Param = Param::required("model", "A fitted model.");
 const MOST_PANELS: usize = 12;
@@ -67,7 +67,10 @@ pub const COMMANDS: &[Command] = &[
         .summary("Draws each term's part of the linear predictor against its variable.")
         .details(
             "It shows the shape that a spline or polynomial has taken. Terms are centred as in \
-             `predict(type = \"terms\")`. Interactions are not drawn.",
+             `predict(type = \"terms\")`. Interactions are not drawn.\n\n\
+             A partial residual adds to the term a working residual in a `glm` or `lm`, a \
+             martingale residual in a Cox or piecewise model, and in `survreg` the row's score \
+             over the mean information.",
         )
         .example("termplot(glm(case ~ poly(age, 2) + education, binomial, infert), se = TRUE)"),
 ];
@@ -87,7 +90,7 @@ fn forest(call: &mut Call) -> Result<Value> {
     Ok(chart.into())
 }
 
-fn chosen_terms(call: &mut Call, fit: &Fit) -> Result<Vec<usize>> {
+fn drawn_terms(call: &mut Call, fit: &Fit) -> Result<Vec<usize>> {
     let available = main_effects(fit);
     let all = &fit.frame.terms.terms;
     let labels = names(available.iter().map(|term| &*all[*term].label));
@@ -97,22 +100,8 @@ fn chosen_terms(call: &mut Call, fit: &Fit) -> Result<Vec<usize>> {
     if all.iter().any(|term| term.variables.len() > 1) {
         call.warn("the model has interactions, so each main effect holds only where the others are 0 or at their reference");
     }
-    let wanted = call.value("terms")?;
-    if wanted.is_null() {
-        return Ok(available);
-    }
-    let positions = select(Some(&wanted), labels.len(), || Some(labels.clone()))?.positions;
-    let chosen: Option<Vec<usize>> = positions
-        .iter()
-        .map(|i| available.get(*i).copied())
-        .collect();
-    chosen.filter(|chosen| !chosen.is_empty()).ok_or_else(|| {
-        call.error(
-            "terms",
-            "`terms` must choose among the model's main effects",
-        )
-        .hint(format!("they are {}", quoted_listing(labels.iter())))
-    })
+    let chosen = chosen_terms(call, &labels)?;
+    Ok(chosen.into_iter().map(|place| available[place]).collect())
 }
 
 fn termplot(call: &mut Call) -> Result<Value> {
@@ -121,7 +110,13 @@ fn termplot(call: &mut Call) -> Result<Value> {
     fit.recall_infinite(call);
     let (design, centres) = (fit.fitted_design()?, fit.term_centres()?);
     let mut effects = Vec::new();
-    for term in chosen_terms(call, &fit)? {
+    let terms = drawn_terms(call, &fit)?;
+    ensure_room(
+        fit.frame.rows() as f64 * (terms.len() + 2) as f64,
+        5 * size_of::<f64>(),
+    )?;
+    for term in terms {
+        call.interp.check_interrupt()?;
         effects.push(TermEffect::new(call.interp, &fit, &design, &centres, term)?);
     }
     let with_errors: bool = call.get("se")?;
@@ -183,10 +178,13 @@ fn partial_residuals(call: &mut Call, fit: &Fit) -> Result<Vec<f64>> {
     if !call.get("partial.resid")? {
         return Ok(Vec::new());
     }
-    let kind = match fit.likelihood.kind {
-        Kind::Cox => "martingale",
-        _ => "working",
-    };
+    if let Some(own) = fit
+        .model()
+        .partial_residuals(&call.watch("Computing residuals"))?
+    {
+        return Ok(own);
+    }
+    let kind = fit.deviance().map_or("martingale", |_| "working");
     let arguments = vec![
         Argument::positional(call.value("model")?),
         Argument::named("type", kind),

@@ -8,7 +8,7 @@ use crate::doc::format::NumberFormat;
 use crate::eval::subscript::select;
 use crate::eval::{Call, Command, Param};
 use crate::model::fit::{CLASSES, Fit, Interval, Kind, labelled_matrix};
-use crate::value::{Frame, FromValue, NA, Text, Value, Vector, names};
+use crate::value::{Frame, FromValue, NA, Text, Value, Vector, ensure_room, names};
 
 const COMPLETE: Param = Param::default("complete", "TRUE", "Whether to keep aliased coefficients.");
 
@@ -89,6 +89,7 @@ fn vcov(call: &mut Call) -> Result<Value> {
     let fit = Fit::argument(call, "object")?;
     let estimates = &fit.estimates;
     let kept = kept(call, &fit, estimates.parameters.len())?;
+    ensure_room((kept.len() as f64).powi(2), 2 * size_of::<f64>())?;
     // R marks an aliased column with NA in a glm or lm, and with 0 in a survival model.
     let blank = |index: usize| fit.deviance().is_some() && estimates.parameters[index].is_aliased();
     let variance = Symmetric::from_fn(kept.len(), |i, j| match blank(kept[i]) || blank(kept[j]) {
@@ -130,7 +131,10 @@ pub(super) fn tail_percentages(level: f64) -> [f64; 2] {
 
 fn intervals(call: &Call, fit: &Fit, indices: &[usize], level: f64) -> Result<Vec<Interval>> {
     let watch = call.watch("Finding the intervals");
-    let interval = |index: &usize| fit.model().interval(fit, *index, level, &watch);
+    let interval = |index: &usize| {
+        call.interp.check_interrupt()?;
+        fit.model().interval(fit, *index, level, &watch)
+    };
     indices.iter().map(interval).collect()
 }
 

@@ -8,7 +8,7 @@ use super::probability;
 use crate::diag::{Result, count_of, quoted_listing};
 use crate::eval::{Call, Command, Param};
 use crate::model::fit::Fit;
-use crate::value::{Frame, FromValue, NA, Names, Numbers, Text, Value, Vector, names};
+use crate::value::{Frame, FromValue, NA, Names, Numbers, Text, Value, Vector, ensure_room, names};
 
 const SHARED: &[Param] = &[
     Param::required("obj", "A fitted model."),
@@ -167,6 +167,7 @@ fn combinations(call: &mut Call, fit: &Fit) -> Result<Combinations> {
         );
         return Err(call.error("ctr.mat", message).hint(hint));
     }
+    ensure_room((width as f64).powi(2), size_of::<f64>())?;
     let (variance, coefficients) = (estimates.variance.select(&chosen), estimates.usable());
     let mut found = Combinations {
         labels: shaped.labels(0).cloned(),
@@ -174,6 +175,7 @@ fn combinations(call: &mut Call, fit: &Fit) -> Result<Combinations> {
         errors: Vec::new(),
     };
     for row in 0..rows {
+        call.interp.check_interrupt()?;
         let weights: Vec<f64> = (0..width).map(|j| numbers[j * rows + row]).collect();
         let terms = weights.iter().zip(&chosen);
         found

@@ -3,10 +3,10 @@
 use std::iter::once;
 use std::rc::Rc;
 
-use super::nested::{Candidate, Comparison, is_fixed};
+use super::nested::{Candidate, Comparison, is_fixed, warn_if_robust};
 use super::test_table::{Style, TestTable};
 use super::{NO_SCALE, OBJECT, PENALTY, penalty};
-use crate::diag::{Notice, Result, did_you_mean, quoted_listing};
+use crate::diag::{Result, did_you_mean, quoted_listing};
 use crate::eval::{Call, Command, Param};
 use crate::model::fit::{CLASSES, Fit, Kind};
 use crate::model::{Role, Term, Terms, update_formula};
@@ -99,13 +99,8 @@ fn drop1(call: &mut Call) -> Result<Value> {
         let message = format!("there is no F test for {}", fit.describe());
         return Err(call.error("test", message).hint("write test = \"Chisq\""));
     }
-    if test != "none" && fit.estimates.naive_variance.is_some() {
-        call.notify(
-            Notice::warning(
-                "these tests take the rows to be independent, unlike the robust variance",
-            )
-            .hint("use the Wald tests of summary(fit)"),
-        );
+    if test != "none" {
+        warn_if_robust(call, &fit);
     }
     let dropped = scope(call, &fit)?;
     let full = Candidate::of(&fit);

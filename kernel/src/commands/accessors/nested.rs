@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use atrisk_core::distribution::Distribution;
 
-use crate::diag::{Error, Result};
+use crate::diag::{Error, Notice, Result};
 use crate::eval::Call;
 use crate::model::fit::{Fit, Kind, Likelihood};
 use crate::model::{Role, Term};
@@ -136,14 +136,48 @@ pub fn other_fits(call: &mut Call) -> Result<Vec<Rc<Fit>>> {
     Ok(fits)
 }
 
+/// The family of a parametric model, as `dist` names it.
+fn family(fit: &Fit) -> Option<Text> {
+    let has_family = fit.field_names().contains(&"dist");
+    Text::from_value(&fit.field("dist").ok().filter(|_| has_family)?)
+}
+
+/// The families of two parametric models, if the smaller's is no special case of the larger's.
+pub fn unrelated_families(smaller: &Fit, larger: &Fit) -> Option<[Text; 2]> {
+    let name = |fit: &Fit| match family(fit) {
+        Some(name) if &*name == "loggaussian" => Some("lognormal".into()),
+        None if fit.classes() == ["piecewise"] => Some("piecewise".into()),
+        name => name,
+    };
+    let (inner, outer) = (name(smaller)?, name(larger)?);
+    let is_nested = inner == outer
+        || matches!(
+            (&*inner, &*outer),
+            (
+                "exponential",
+                "weibull" | "gamma" | "gompertz" | "piecewise"
+            ) | ("rayleigh", "weibull")
+                | (
+                    "exponential" | "rayleigh" | "weibull" | "gamma" | "lognormal",
+                    "gengamma"
+                )
+        );
+    (!is_nested).then_some([inner, outer])
+}
+
+/// Warns that likelihood-ratio tests of `fit` make no use of its robust variance, if it has one.
+pub fn warn_if_robust(call: &mut Call, fit: &Fit) {
+    if fit.estimates.naive_variance.is_some() {
+        let warning = Notice::warning(
+            "these tests take the rows to be independent, unlike the robust variance",
+        );
+        call.notify(warning.hint("use the Wald tests of summary(fit)"));
+    }
+}
+
 /// Each model's terms, with what kind of model it is if they are not all alike.
 pub fn describe_models(fits: &[Rc<Fit>]) -> Vec<String> {
-    let sort = |fit: &Rc<Fit>| {
-        let has_family = fit.field_names().contains(&"dist");
-        let family = fit.field("dist").ok().filter(|_| has_family);
-        let family = family.as_ref().and_then(Text::from_value);
-        family.map_or(fit.describe(), |name| name.to_string())
-    };
+    let sort = |fit: &Rc<Fit>| family(fit).map_or(fit.describe(), |name| name.to_string());
     let alike = fits.windows(2).all(|two| sort(&two[0]) == sort(&two[1]));
     let describe = |fit: &Rc<Fit>| match alike {
         true => Candidate::of(fit).terms,

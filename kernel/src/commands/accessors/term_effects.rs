@@ -40,18 +40,13 @@ impl TermEffect {
         let (variable, by_row) = carrier(interp, fit, fit.frame.terms.terms[term].variables[0])?;
         let chosen = fit.coefficients_of(term);
         let values_by_row = design.partial_predictor(fit, &chosen, centres);
-        let errors = design.partial_errors(fit, &chosen, centres);
-        let groups = Groups::sorted(&[&by_row]).rows();
-        let firsts: Vec<usize> = groups
-            .iter()
-            .filter_map(|rows| rows.first().copied())
-            .collect();
+        let firsts = Groups::sorted(&[&by_row]).first_rows;
         Ok(Self {
             variable,
             term: fit.frame.terms.terms[term].label.clone(),
             x: by_row.take(&firsts).with_names(None),
             values: firsts.iter().map(|row| values_by_row[*row]).collect(),
-            errors: firsts.iter().map(|row| errors[*row]).collect(),
+            errors: design.partial_errors_at(fit, &chosen, centres, firsts.iter().copied()),
             is_infinite: chosen
                 .iter()
                 .any(|j| fit.estimates.parameters[*j].is_infinite()),

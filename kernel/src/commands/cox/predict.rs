@@ -7,10 +7,9 @@ use super::fit::explain;
 use super::model::Cox;
 use super::residuals::ByRow;
 use crate::diag::{Error, Notice, Result};
-use crate::eval::subscript::select;
 use crate::eval::{Call, Command, Param};
 use crate::model::fit::{Design, Fit};
-use crate::value::{List, NA, NOWHERE, Numbers, Value, Vector, ensure_room, names};
+use crate::value::{List, NA, NOWHERE, Numbers, Value, ensure_room};
 
 pub const COMMANDS: &[Command] = &[Command::new("predict", predict)
     .on(&["coxph"])
@@ -59,7 +58,7 @@ fn predict(call: &mut Call) -> Result<Value> {
                         .error("collapse", "`collapse` does not work with type = \"terms\"")
                         .hint("sum the columns by subject with aggregate()"));
                 }
-                return chosen_terms(call, design.terms(&fit, &centres, with_errors));
+                return design.by_term(call, &fit, &centres);
             }
             // R takes the mean offset off new rows only in the calls for which it rereads the data.
             let rereads = with_errors
@@ -209,44 +208,6 @@ fn log_frailty(model: &Cox, row: usize) -> f64 {
     both.map_or(0.0, |(term, fitted)| {
         fitted.effects[term.groups.of_row[row] as usize]
     })
-}
-
-fn chosen_terms(call: &mut Call, all: Value) -> Result<Value> {
-    let Some(wanted) = call.optional::<Value>("terms")? else {
-        return Ok(all);
-    };
-    let choose = |matrix: &Value| -> Result<Value> {
-        let matrix: Vector = call.convert("object", matrix)?;
-        let (rows, width) = matrix.matrix_size().unwrap_or_default();
-        let chosen = select(Some(&wanted), width, || matrix.labels(1).cloned())?.positions;
-        let labels = matrix
-            .labels(1)
-            .filter(|_| chosen.iter().all(|&column| column < width));
-        let labels = labels.ok_or_else(|| {
-            call.error("terms", "`terms` names a term that the model does not have")
-        })?;
-        let cells: Vec<usize> = chosen
-            .iter()
-            .flat_map(|column| column * rows..(column + 1) * rows)
-            .collect();
-        Ok(
-            Vector::matrix(matrix.bare().take(&cells), rows, chosen.len())
-                .with_labels(0, matrix.labels(0).cloned())
-                .with_labels(
-                    1,
-                    names(chosen.iter().map(|&column| labels[column].clone())),
-                )
-                .into(),
-        )
-    };
-    match &all {
-        Value::List(both) => Ok(
-            List::new(both.items().iter().map(choose).collect::<Result<_>>()?)
-                .with_names(both.names().cloned())
-                .into(),
-        ),
-        matrix => choose(matrix),
-    }
 }
 
 pub(super) fn covariates_of(columns: &[Numbers], row: usize) -> Vec<f64> {

@@ -187,7 +187,7 @@ fn fit(call: &mut Call, family: Family, frame: ModelFrame) -> Result<Value> {
     // The standardised copy, a second one for smoothing, and the square matrices of the search.
     let (rows, width) = (frame.rows() as f64, columns.len() as f64);
     let copies = if walks.is_empty() { 1.0 } else { 2.0 };
-    ensure_room(copies * rows * width + 12.0 * width * width, 8)?;
+    ensure_room(rows * (copies * width + 2.0) + 12.0 * width * width, 8)?;
     let slices: Vec<&[f64]> = columns.iter().map(|column| &column[..]).collect();
     let watch = call.watch("Fitting the model");
     let fitted = glm::fit(family, outcome.observations(), &slices, &options, &watch)
@@ -207,7 +207,7 @@ fn fit(call: &mut Call, family: Family, frame: ModelFrame) -> Result<Value> {
             ));
         }
     }
-    if normal && fitted.df_residual > 0.0 && fitted.deviance <= 1e-26 * fitted.null_deviance {
+    if normal && fitted.df_residual > 0.0 && outcome.is_rounding_error(fitted.deviance) {
         call.notify(Notice::warning(
             "the fit is perfect, so its standard errors and tests mean nothing",
         ));

@@ -11,7 +11,7 @@ use crate::diag::Result;
 use crate::doc::{Chart, Document};
 use crate::model::ModelFrame;
 use crate::model::fit::{Effects, Fit, Interval, Model, labelled_matrix};
-use crate::value::{Numbers, Value, Vector, names};
+use crate::value::{Numbers, Value, Vector, ensure_room, names};
 
 /// A model with a linear predictor and a family.
 #[derive(Debug)]
@@ -55,11 +55,16 @@ impl Linear {
     pub fn explained(&self, fit: &Fit) -> Option<Explained> {
         let fitted = &self.fitted;
         let df = self.df_null(fit) - fitted.df_residual;
-        let unexplained = fitted.deviance / fitted.null_deviance;
+        // A constant response has no variation to explain.
+        let total = match self.outcome.is_rounding_error(fitted.null_deviance) {
+            true => f64::NAN,
+            false => fitted.null_deviance.max(fitted.deviance),
+        };
+        let unexplained = fitted.deviance / total;
         (df > 0.0).then(|| Explained {
             r_squared: 1.0 - unexplained,
             adjusted: 1.0 - unexplained * self.df_null(fit) / fitted.df_residual,
-            f: (fitted.null_deviance - fitted.deviance) / df / fitted.dispersion,
+            f: (total - fitted.deviance) / df / fitted.dispersion,
             df,
         })
     }
@@ -241,7 +246,7 @@ impl Model for Linear {
         fields.extend([
             (
                 "deviance.resid",
-                named_rows(fit, self.residuals(Residual::Deviance)),
+                fit.frame.by_row(self.residuals(Residual::Deviance)).into(),
             ),
             ("dispersion", fitted.dispersion.into()),
             (
@@ -288,6 +293,8 @@ impl Model for Linear {
             return Ok(fit.estimates.normal_interval(index, level));
         }
         let columns = self.columns(fit, &fit.frame)?;
+        let (rows, width) = (fit.frame.rows() as f64, columns.len() as f64);
+        ensure_room(rows * (width + 2.0) + 12.0 * width * width, 8)?;
         let slices: Vec<&[f64]> = columns.iter().map(|column| &column[..]).collect();
         let data = self.outcome.observations();
         let [lower, upper] = profile_interval(

@@ -84,6 +84,16 @@ impl Outcome {
         self.weights.as_ref().map_or(1.0, |weights| weights[row])
     }
 
+    /// Whether a weighted sum of squares is no more than rounding the responses could make it.
+    pub fn is_rounding_error(&self, squares: f64) -> bool {
+        let responses = self.response.iter().enumerate();
+        squares
+            <= 1e-28
+                * responses
+                    .map(|(row, y)| self.weight(row) * y * y)
+                    .sum::<f64>()
+    }
+
     fn read_factor(&mut self, call: &mut Call, reader: &Reader, factor: &Vector) {
         let factor = factor.refactored();
         let levels = factor.levels().cloned().unwrap_or_default();

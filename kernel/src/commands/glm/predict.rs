@@ -20,6 +20,8 @@ const SE_FIT: Param = Param::default(
     "Whether to give a list with standard errors.",
 );
 
+pub const TERMS: Param = Param::optional("terms", "For `type = \"terms\"`, the terms to keep.");
+
 pub const COMMANDS: &[Command] = &[
     Command::new("predict", generalised)
         .on(&["glm"])
@@ -36,7 +38,7 @@ pub const COMMANDS: &[Command] = &[
                 "dispersion",
                 "multiply `se.fit` by the root of the dispersion",
             ),
-            Param::refused("terms", "take those columns of the result"),
+            TERMS,
             Param::refused(
                 "interval",
                 "ask for se.fit = TRUE, or use ci.exp(fit, newdata)",
@@ -67,7 +69,7 @@ pub const COMMANDS: &[Command] = &[
                 &["response", "terms"],
                 "The mean, or each term's part.",
             ),
-            Param::refused("terms", "take those columns of the result"),
+            TERMS,
         ])
         .summary("Predictions from a linear model.")
         .example(
@@ -123,10 +125,13 @@ pub fn with_offset(call: &mut Call, fit: &Fit, design: &Design) -> Result<Vec<f6
 fn generalised(call: &mut Call) -> Result<Value> {
     let fit = Fit::argument(call, "object")?;
     let model: &Linear = fit.require(call)?;
-    let (design, kind, wants_errors) =
-        (fit.design(call)?, call.choice("type")?, call.get("se.fit")?);
+    let (design, kind, wants_errors) = (
+        fit.design(call)?,
+        call.choice("type")?,
+        call.get::<bool>("se.fit")?,
+    );
     if kind == "terms" {
-        return Ok(design.terms(&fit, &fit.term_centres()?, wants_errors));
+        return design.by_term(call, &fit, &fit.term_centres()?);
     }
     let mut values = with_offset(call, &fit, &design)?;
     let mut errors = wants_errors.then(|| design.errors(&fit, &[]));
@@ -150,9 +155,9 @@ fn generalised(call: &mut Call) -> Result<Value> {
 fn linear(call: &mut Call) -> Result<Value> {
     let fit = Fit::argument(call, "object")?;
     let model: &Linear = fit.require(call)?;
-    let (design, wants_errors) = (fit.design(call)?, call.get("se.fit")?);
+    let (design, wants_errors) = (fit.design(call)?, call.get::<bool>("se.fit")?);
     if call.choice("type")? == "terms" {
-        return Ok(design.terms(&fit, &fit.term_centres()?, wants_errors));
+        return design.by_term(call, &fit, &fit.term_centres()?);
     }
     let interval = call.choice("interval")?;
     let values = with_offset(call, &fit, &design)?;

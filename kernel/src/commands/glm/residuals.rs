@@ -55,7 +55,7 @@ fn residuals(call: &mut Call) -> Result<Value> {
     }
     let terms = fit
         .fitted_design()?
-        .terms(&fit, &fit.term_centres()?, false);
+        .by_term(call, &fit, &fit.term_centres()?)?;
     let terms: Vector = call.convert("object", &terms)?;
     let (parts, residuals) = (terms.numbers(), residuals.numbers());
     let sums = parts

@@ -12,7 +12,7 @@ use crate::diag::Result;
 use crate::doc::{Chart, Dash, Layer, Panel, Scale};
 use crate::eval::{Call, Command, Param};
 use crate::model::fit::{Effects, Fit};
-use crate::value::Value;
+use crate::value::{Value, ensure_room};
 
 /// The natural chart cannot be interrupted, so with more rows than this it leaves the data out.
 const MOST_UNWATCHED_ROWS: usize = 300_000;
@@ -62,6 +62,7 @@ pub fn natural(fit: &Fit, model: &Regression) -> Result<Option<Chart>> {
                 report::log_hazard_ratios(fit, model),
                 model.family().is_log_time(),
             ) {
+                _ if report::has_baseline_terms(fit) => None,
                 (_, true) => Effects::new(fit).forest(),
                 (Some(estimates), _) => Effects::new(fit).of(&estimates, "Hazard ratio").forest(),
                 _ => None,
@@ -99,6 +100,8 @@ fn plot(call: &mut Call) -> Result<Value> {
     );
     let quantity = Quantity::chosen(call)?.unwrap_or(Quantity::Survival);
     let has_bands = bands(call, &curves, is_new && curves.members.len() <= 4)?;
+    // A Kaplan-Meier curve and its layers, with a point for every row.
+    ensure_room(fit.frame.rows() as f64, 24 * size_of::<f64>())?;
     let watch = call.watch("Drawing the fitted curves");
     let observed = (!is_new)
         .then(|| Observed::new(&model.inputs, curves.grouping.as_ref(), &watch))

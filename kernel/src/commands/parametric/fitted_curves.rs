@@ -101,12 +101,7 @@ impl FittedCurves {
             if !is_averaged {
                 rows.truncate(1);
             }
-            let weight = |row: usize| {
-                response
-                    .weights
-                    .as_ref()
-                    .map_or(1.0, |weights| weights[row])
-            };
+            let weight = |row: usize| response.weight(row);
             let (rows, weights) = representatives(rows, &model.core.linear_predictors, weight);
             let label = grouping
                 .as_ref()

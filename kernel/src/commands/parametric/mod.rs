@@ -9,7 +9,7 @@ mod lifetime_chart;
 mod observed;
 mod predict;
 
-mod quantity;
+pub mod quantity;
 mod regression;
 mod report;
 mod residuals;

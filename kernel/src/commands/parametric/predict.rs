@@ -8,7 +8,7 @@ use crate::diag::Result;
 use crate::doc::format::exact;
 use crate::eval::{Call, Command, Param};
 use crate::model::fit::{Design, Fit};
-use crate::value::{Argument, List, NA, Numbers, Text, Value, Vector, ensure_room, names};
+use crate::value::{List, NA, Numbers, Value, Vector, ensure_room, names};
 
 const TYPES: &[&str] = &[
     "response",
@@ -128,7 +128,7 @@ fn predict(call: &mut Call) -> Result<Value> {
     let (kind, with_errors): (_, bool) = (call.choice("type")?, call.get("se.fit")?);
     let design = fit.design(call)?;
     let (targets, labels) = match kind {
-        "terms" => return terms(call, design.terms(&fit, &fit.term_centres()?, with_errors)),
+        "terms" => return design.by_term(call, &fit, &fit.term_centres()?),
         "response" => (vec![Target::Response], None),
         "link" | "lp" | "linear" => (vec![Target::LinearPredictor], None),
         "quantile" => (
@@ -168,7 +168,7 @@ fn predict(call: &mut Call) -> Result<Value> {
         4 * size_of::<f64>(),
     )?;
     let watch = call.watch("Predicting");
-    let mut predictions = Vec::new();
+    let mut predictions = Vec::with_capacity(cohort.rows * targets.len());
     for &target in &targets {
         predictions.extend(cohort.predict(model, target, with_errors, &watch)?);
     }
@@ -223,32 +223,4 @@ fn times(call: &mut Call, kind: &str) -> Result<Numbers> {
         .hint("add times = c(1, 5), for instance")
     };
     call.optional("times")?.ok_or_else(|| missing(call))
-}
-
-/// Keeps the columns that the argument `terms` asks for.
-fn terms(call: &mut Call, all: Value) -> Result<Value> {
-    let Some(wanted) = call.optional::<Vector>("terms")? else {
-        return Ok(all);
-    };
-    let mut keep = |matrix: &Value| {
-        let rows = Argument::positional(true);
-        call.command(
-            "[",
-            vec![
-                Argument::positional(matrix.clone()),
-                rows,
-                Argument::positional(wanted.clone()),
-                Argument::named("drop", false),
-            ],
-        )
-    };
-    match &all {
-        Value::List(parts) => {
-            let kept = parts
-                .entries()
-                .map(|(name, matrix)| Ok((name, keep(matrix)?)));
-            Ok(List::named(kept.collect::<Result<Vec<(Text, Value)>>>()?).into())
-        }
-        matrix => keep(matrix),
-    }
 }

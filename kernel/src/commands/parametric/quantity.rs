@@ -40,7 +40,7 @@ impl Quantity {
     }
 
     /// What `panel` shows already. A curve's hover names it, whatever the axis has been called.
-    fn shown_in(panel: &Panel) -> Self {
+    pub fn shown_in(panel: &Panel) -> Self {
         let hovers = panel
             .layers
             .iter()

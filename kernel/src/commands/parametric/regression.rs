@@ -1,13 +1,14 @@
 //! What a parametric model adds to the shared fit: R's fields, and those of its summary.
 
-use atrisk_core::parametric::{self, Family, Tally};
+use atrisk_core::parametric::{self, Family, Residual, Tally};
+use atrisk_core::progress::Progress;
 
 use super::inputs::Inputs;
 use super::{families, fit_chart, report};
 use crate::diag::Result;
 use crate::doc::{Chart, Document};
 use crate::model::fit::{Fit, Model, labelled_matrix};
-use crate::value::{Censoring, Numbers, Value, Vector, names};
+use crate::value::{Censoring, Numbers, Value, Vector, ensure_room, names};
 
 #[derive(Debug)]
 pub struct Regression {
@@ -190,6 +191,7 @@ impl Model for Regression {
                 .into(),
             "dist" => self.dist.into(),
             "x" => {
+                ensure_room(fit.frame.rows() as f64 * inputs.columns.len() as f64, 8)?;
                 let columns: Vec<&[f64]> = inputs.columns.iter().map(|column| &**column).collect();
                 Vector::from_columns(&columns)
                     .with_labels(1, fit.coding.names())
@@ -242,6 +244,23 @@ impl Model for Regression {
 
     fn chart(&self, fit: &Fit) -> Result<Option<Chart>> {
         fit_chart::natural(fit, self)
+    }
+
+    /// Each row's score over the mean information. A working residual divides by the row's own,
+    /// which is all but 0 for an early event.
+    fn partial_residuals(&self, progress: &dyn Progress) -> Result<Option<Vec<f64>>> {
+        ensure_room(
+            self.core.linear_predictors.len() as f64,
+            16 * size_of::<f64>(),
+        )?;
+        let derivatives = self.inputs.with_model(|model| {
+            model.residuals(&self.core, Residual::Derivatives, true, progress)
+        })?;
+        let (scores, bends) = (&derivatives[1], &derivatives[2]);
+        let information = -bends.iter().sum::<f64>() / bends.len() as f64;
+        Ok(Some(
+            scores.iter().map(|score| score / information).collect(),
+        ))
     }
 
     /// A left-censored row has had its event, whatever its status code.

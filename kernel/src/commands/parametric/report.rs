@@ -11,6 +11,7 @@ use crate::commands::teaching::notation::prose;
 use crate::diag::Result;
 use crate::doc::format::{count, counted, decimals, exact, p_phrase, percent};
 use crate::doc::{Cell, Document, NumberFormat, Row, Table, Text};
+use crate::model::Part;
 use crate::model::fit::{Effects, Estimates, Fit, Interval};
 
 const MOST_ROWS: usize = 40;
@@ -30,8 +31,13 @@ pub fn document(fit: &Fit, model: &Regression, level: f64) -> Result<Document> {
     coefficients
         .footnotes
         .push(meaning(model.family(), has_terms));
+    if has_baseline_terms(fit) && model.family().is_log_time() {
+        coefficients.footnotes.push("With no intercept, each level of the first factor has its own time in place of a ratio.".into());
+    }
     let mut document = Document::from(coefficients);
-    if let Some(estimates) = log_hazard_ratios(fit, model).filter(|_| has_terms) {
+    if let Some(estimates) =
+        log_hazard_ratios(fit, model).filter(|_| has_terms && !has_baseline_terms(fit))
+    {
         let effects = Effects::new(fit)
             .level(level)
             .of(&estimates, "Hazard ratio")
@@ -52,6 +58,15 @@ pub fn document(fit: &Fit, model: &Regression, level: f64) -> Result<Document> {
         .blocks
         .extend(parameters(fit, model, level)?.map(Into::into));
     Ok(document)
+}
+
+/// Whether a factor's levels stand in for the intercept, so that their coefficients are no contrasts.
+pub fn has_baseline_terms(fit: &Fit) -> bool {
+    let is_first_level = |parts: &[Part]| matches!(parts, [only] if only.level() == Some(0));
+    fit.coding
+        .columns
+        .iter()
+        .any(|column| is_first_level(&column.parts))
 }
 
 fn counts(fit: &Fit, model: &Regression) -> String {

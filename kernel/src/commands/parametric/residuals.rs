@@ -47,9 +47,14 @@ fn residuals(call: &mut Call) -> Result<Value> {
         _ => Residual::Derivatives,
     };
     let with_spreads = call.get("rsigma")?;
+    let width = match residual {
+        Residual::Dfbeta | Residual::Dfbetas => model.core.parameters.len(),
+        Residual::Derivatives => 6,
+        _ => 1,
+    };
     ensure_room(
-        fit.frame.rows() as f64 * model.core.parameters.len() as f64,
-        2 * size_of::<f64>(),
+        fit.frame.rows() as f64 * (width + 3) as f64,
+        3 * size_of::<f64>(),
     )?;
     let watch = call.watch("Computing residuals");
     let mut columns = model

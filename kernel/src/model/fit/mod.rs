@@ -19,7 +19,7 @@ use atrisk_core::progress::Progress;
 pub use effects::Effects;
 pub use estimates::{Estimates, Interval, Parameter, labelled_matrix};
 pub use likelihood::{Deviance, Kind, Likelihood};
-pub use prediction::Design;
+pub use prediction::{Design, chosen_terms};
 
 use super::{Coding, ModelFrame};
 use crate::diag::{Error, Notice, Result};
@@ -98,6 +98,12 @@ pub trait Model: Any + Debug {
     /// The interval that `confint` gives for a coefficient.
     fn interval(&self, fit: &Fit, index: usize, level: f64, _: &dyn Progress) -> Result<Interval> {
         Ok(fit.estimates.interval(index, level))
+    }
+
+    /// Residuals on the scale of the linear predictor, for `termplot`, if `residuals` has none
+    /// that would be legible.
+    fn partial_residuals(&self, _: &dyn Progress) -> Result<Option<Vec<f64>>> {
+        Ok(None)
     }
 
     /// Each row's events, for explaining why a coefficient is infinite.

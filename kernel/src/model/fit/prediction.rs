@@ -1,10 +1,11 @@
 //! What every model's predictions share: the linear predictor, its error, and its split by term.
 
 use super::Fit;
-use crate::diag::{Notice, Result};
+use crate::diag::{Notice, Result, quoted_listing};
 use crate::eval::Call;
+use crate::eval::subscript::select;
 use crate::model::ModelFrame;
-use crate::value::{Frame, List, Numbers, Value, Vector, names};
+use crate::value::{Frame, List, Names, Numbers, Value, Vector, ensure_room, names};
 
 /// Rows to predict for, with a column for each coefficient.
 #[derive(Clone, Debug)]
@@ -84,16 +85,35 @@ impl Design {
         totals
     }
 
-    pub fn partial_errors(&self, fit: &Fit, chosen: &[usize], centres: &[f64]) -> Vec<f64> {
-        let variance = fit.estimates.variance.select(chosen);
-        let mut x = vec![0.0; chosen.len()];
+    fn partial_errors(&self, fit: &Fit, chosen: &[usize], centres: &[f64]) -> Vec<f64> {
+        self.partial_errors_at(fit, chosen, centres, 0..self.frame.rows())
+    }
+
+    /// The standard error of [`partial_predictor`](Self::partial_predictor) in some of the rows.
+    pub fn partial_errors_at(
+        &self,
+        fit: &Fit,
+        chosen: &[usize],
+        centres: &[f64],
+        rows: impl Iterator<Item = usize>,
+    ) -> Vec<f64> {
+        let variance = &fit.estimates.variance;
+        // Most of a factor's columns are 0 in any one row, and are left out of the sum.
+        let mut entries = Vec::new();
         let error = |row: usize| {
-            for (x, &j) in x.iter_mut().zip(chosen) {
-                *x = self.columns[j][row] - centres.get(j).unwrap_or(&0.0);
-            }
-            variance.quadratic_form(&x).abs().sqrt()
+            let centred = |&j: &usize| (j, self.columns[j][row] - centres.get(j).unwrap_or(&0.0));
+            entries.clear();
+            entries.extend(chosen.iter().map(centred).filter(|(_, x)| *x != 0.0));
+            let product = |&(i, x): &(usize, f64)| {
+                let covariances = variance.row(i);
+                x * entries
+                    .iter()
+                    .map(|&(j, y)| covariances[j] * y)
+                    .sum::<f64>()
+            };
+            entries.iter().map(product).sum::<f64>().abs().sqrt()
         };
-        (0..self.frame.rows()).map(error).collect()
+        rows.map(error).collect()
     }
 
     /// One value for each row, named as R names it and padded under `na.exclude`.
@@ -106,22 +126,31 @@ impl Design {
         listed(self.by_row(values), errors.map(|se| self.by_row(se)))
     }
 
-    /// What `predict(type = "terms")` gives: a column for each term that has coefficients.
-    pub fn terms(&self, fit: &Fit, centres: &[f64], with_errors: bool) -> Value {
+    /// What `predict(type = "terms")` gives: a column for each term that has coefficients, or for
+    /// those in the call's `terms`, with their errors if it has `se.fit`.
+    pub fn by_term(&self, call: &mut Call, fit: &Fit, centres: &[f64]) -> Result<Value> {
         let terms = fit.frame.terms.terms.iter().enumerate();
-        let (labels, chosen): (Vec<_>, Vec<_>) = terms
+        let (labels, coefficients): (Vec<_>, Vec<_>) = terms
             .map(|(position, term)| (&*term.label, fit.coefficients_of(position)))
-            .filter(|(_, chosen)| !chosen.is_empty())
+            .filter(|(_, coefficients)| !coefficients.is_empty())
             .unzip();
+        let chosen = chosen_terms(call, &names(labels.iter().copied()))?;
+        let (rows, with_errors) = (self.frame.rows(), call.optional("se.fit")? == Some(true));
+        ensure_room(
+            rows as f64 * chosen.len() as f64,
+            if with_errors { 24 } else { 16 },
+        )?;
         let matrix = |part: fn(&Self, &Fit, &[usize], &[f64]) -> Vec<f64>| {
-            let values = chosen.iter().flat_map(|own| part(self, fit, own, centres));
-            let matrix = Vector::matrix(Vector::from_iter(values), self.frame.rows(), labels.len())
+            let values = chosen
+                .iter()
+                .flat_map(|&term| part(self, fit, &coefficients[term], centres));
+            let matrix = Vector::matrix(Vector::from_iter(values), rows, chosen.len())
                 .with_labels(0, self.frame.row_labels())
-                .with_labels(1, names(labels.iter().copied()));
+                .with_labels(1, names(chosen.iter().map(|&term| labels[term])));
             self.frame.pad(matrix)
         };
         let errors = with_errors.then(|| matrix(Self::partial_errors));
-        listed(matrix(Self::partial_predictor), errors)
+        Ok(listed(matrix(Self::partial_predictor), errors))
     }
 }
 
@@ -130,6 +159,20 @@ impl ModelFrame {
     pub fn by_row(&self, values: Vec<f64>) -> Vector {
         self.pad(Vector::from(values).with_names(self.row_labels()))
     }
+}
+
+/// Which of the terms with these `labels` the argument `terms` picks; all, if it is not given.
+pub fn chosen_terms(call: &mut Call, labels: &Names) -> Result<Vec<usize>> {
+    let Some(wanted) = call.optional::<Value>("terms")? else {
+        return Ok((0..labels.len()).collect());
+    };
+    let positions = select(Some(&wanted), labels.len(), || Some(labels.clone()))?.positions;
+    if positions.is_empty() || positions.iter().any(|position| *position >= labels.len()) {
+        return Err(call
+            .error("terms", "`terms` must choose among the model's terms")
+            .hint(format!("they are {}", quoted_listing(labels.iter()))));
+    }
+    Ok(positions)
 }
 
 fn listed(values: Vector, errors: Option<Vector>) -> Value {

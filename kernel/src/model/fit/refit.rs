@@ -7,7 +7,7 @@ use crate::diag::{Error, Level, Result};
 use crate::doc::format::count;
 use crate::eval::Interpreter;
 use crate::model::{ModelFrame, Role};
-use crate::value::{Argument, Formula, Groups, Value, Vector};
+use crate::value::{Argument, Formula, Groups, Numbers, Value, Vector};
 
 impl Fit {
     /// The same model on the same rows with another formula, fitted without a word.
@@ -55,20 +55,20 @@ impl Fit {
         .hint("fit both to the same rows, such as na.omit(d[, c(\"time\", \"status\", \"x\")])"))
     }
 
-    /// As [`check_same_rows`](Self::check_same_rows), and the responses must agree too.
+    /// As [`check_same_rows`](Self::check_same_rows), and the responses and weights must agree too.
     pub fn check_same_response(&self, other: &Self) -> Result<()> {
         self.check_same_rows(other)?;
         let (ours, theirs) = (&self.frame, &other.frame);
-        // Sorted, because the order of the rows makes no difference to a likelihood.
-        let sorted = |frame: &ModelFrame| {
-            let mut values = response_numbers(frame);
-            values.sort_unstable_by(f64::total_cmp);
-            values
-        };
-        if identical(&response_numbers(ours), &response_numbers(theirs))
-            || identical(&sorted(ours), &sorted(theirs))
-        {
-            return Ok(());
+        if same_response(ours, theirs, same_in_any_order) {
+            // A normal model's weights describe its variances, and count no row twice.
+            let is_normal = self.likelihood.dispersion().is_some();
+            if is_normal || same_in_any_order(&weights(ours), &weights(theirs)) {
+                return Ok(());
+            }
+            return Err(Error::new(
+                "the models have different weights, so they cannot be compared",
+            )
+            .hint("give both the same `weights`"));
         }
         let rows = count(ours.rows() as f64);
         let message = match ours.same_rows(theirs) {
@@ -83,7 +83,7 @@ impl Fit {
     pub fn check_same_strata(&self, other: &Self) -> Result<()> {
         let strata = |fit: &Self| {
             let columns = fit.frame.columns_with(Role::Strata);
-            let groups = (!columns.is_empty()).then(|| Groups::sorted(&columns).rows());
+            let groups = (!columns.is_empty()).then(|| Groups::in_order_seen(&columns).rows());
             let mut sizes: Vec<usize> = groups.iter().flatten().map(Vec::len).collect();
             sizes.sort_unstable();
             // One stratum is the same as none.
@@ -101,12 +101,45 @@ impl Fit {
     }
 }
 
-fn response_numbers(frame: &ModelFrame) -> Vec<f64> {
-    match &frame.response {
-        Some(Value::Surv(response)) => [&response.time[..], &response.status[..]].concat(),
-        Some(Value::Vector(response)) => response.numbers().to_vec(),
-        _ => Vec::new(),
+fn weights(frame: &ModelFrame) -> Numbers {
+    let given = frame.extra("weights").map(Vector::numbers);
+    given.unwrap_or_else(|| vec![1.0; frame.rows()].into())
+}
+
+/// Whether each part of the two responses is the `same`.
+fn same_response(ours: &ModelFrame, theirs: &ModelFrame, same: fn(&[f64], &[f64]) -> bool) -> bool {
+    match (&ours.response, &theirs.response) {
+        (Some(Value::Surv(ours)), Some(Value::Surv(theirs))) => {
+            let same_entry = match (&ours.entry, &theirs.entry) {
+                (Some(ours), Some(theirs)) => same(ours, theirs),
+                (Some(entry), None) | (None, Some(entry)) => entry.iter().all(|time| *time <= 0.0),
+                (None, None) => true,
+            };
+            let same_ends = ours
+                .upper
+                .as_ref()
+                .zip(theirs.upper.as_ref())
+                .is_none_or(|(ours, theirs)| same(ours, theirs));
+            same(&ours.time, &theirs.time)
+                && same(&ours.status, &theirs.status)
+                && same_entry
+                && same_ends
+        }
+        (Some(Value::Vector(ours)), Some(Value::Vector(theirs))) => {
+            same(&ours.numbers(), &theirs.numbers())
+        }
+        _ => false,
     }
+}
+
+/// The order of the rows makes no difference to a likelihood.
+fn same_in_any_order(ours: &[f64], theirs: &[f64]) -> bool {
+    let sorted = |values: &[f64]| {
+        let mut values = values.to_vec();
+        values.sort_unstable_by(f64::total_cmp);
+        values
+    };
+    identical(ours, theirs) || identical(&sorted(ours), &sorted(theirs))
 }
 
 fn identical(ours: &[f64], theirs: &[f64]) -> bool {
@@ -116,8 +149,16 @@ fn identical(ours: &[f64], theirs: &[f64]) -> bool {
 
 /// A formula may read the notebook's variables, which may since have been assigned to.
 fn changed_variable(before: &ModelFrame, after: &ModelFrame) -> Option<String> {
-    if !identical(&response_numbers(before), &response_numbers(after)) {
+    if !same_response(before, after, identical) {
         return Some(before.terms.formula.left.as_ref()?.label());
+    }
+    for (name, old) in &before.extras {
+        if after
+            .extra(name)
+            .is_some_and(|new| !identical(&old.numbers(), &new.numbers()))
+        {
+            return Some((*name).to_owned());
+        }
     }
     let mut variables = before.terms.variables.iter().zip(&before.columns);
     let changed = variables.find(|(variable, old)| {

@@ -3,7 +3,7 @@
 use super::{Fit, Kind, Parameter};
 use crate::diag::{Notice, count_of, listing, quoted_listing};
 use crate::model::Role;
-use crate::value::Vector;
+use crate::value::{Groups, Text};
 
 /// Terms that are warned of one by one.
 const MOST_TERMS: usize = 5;
@@ -103,11 +103,11 @@ fn barren_groups(fit: &Fit, term: usize) -> Option<String> {
     if column.shape().is_some() || column.len() != events.len() {
         return None;
     }
-    let groups: Vector = column.refactored();
-    let levels = groups.levels()?;
-    if fit.coding.levels(variable).is_none() && levels.len() != 2 {
+    if fit.coding.levels(variable).is_none() && Groups::in_order_seen(&[column]).count() != 2 {
         return None;
     }
+    let groups = column.refactored();
+    let levels = groups.levels()?;
     let mut has_event = vec![false; levels.len()];
     let mut has_other = vec![!fit.model().is_binomial(); levels.len()];
     for (code, events) in groups.codes().into_iter().zip(events.iter()) {
@@ -157,11 +157,28 @@ fn aliased(fit: &Fit) -> Option<Notice> {
     let parts = parameters[first]
         .column
         .map(|j| &fit.coding.columns[j].parts);
-    let is_level = parts.is_some_and(|parts| parts.iter().any(|part| part.level().is_some()));
-    Some(
-        Notice::warning(message).hint(match is_level && constant(&first) {
-            true => "no row has that level; droplevels() removes unused levels",
-            false => "the other estimates are those of the model without it",
-        }),
-    )
+    let level = parts
+        .into_iter()
+        .flatten()
+        .find(|part| part.level().is_some());
+    let hint = match (
+        level,
+        level.and_then(|part| empty_reference(fit, part.variable)),
+    ) {
+        (Some(_), _) if constant(&first) => {
+            "no row has that level; droplevels() removes unused levels".to_owned()
+        }
+        (_, Some(reference)) => format!(
+            "no row has the reference level `{reference}`, so the comparisons are with the level marked NA; droplevels() removes unused levels"
+        ),
+        _ => "the other estimates are those of the model without it".to_owned(),
+    };
+    Some(Notice::warning(message).hint(hint))
+}
+
+/// The first level of a factor, if no row has it.
+fn empty_reference(fit: &Fit, variable: usize) -> Option<&Text> {
+    let (column, levels) = (&fit.frame.columns[variable], fit.coding.levels(variable)?);
+    let is_empty = column.levels() == Some(levels) && !column.codes().contains(&0);
+    levels.first().filter(|_| is_empty)
 }

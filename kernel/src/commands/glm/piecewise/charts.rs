@@ -3,9 +3,10 @@
 use super::model::{Hazard, Piecewise, Subject};
 use super::predict::subjects;
 use crate::commands::charts;
+use crate::commands::parametric::quantity::{self, Quantity};
 use crate::diag::Result;
 use crate::doc::format::{counted, number};
-use crate::doc::{Axis, Chart, Layer, Panel};
+use crate::doc::{Chart, Layer};
 use crate::eval::{Call, Command, Param};
 use crate::model::fit::Fit;
 use crate::value::{Frame, Groups, Value};
@@ -19,7 +20,7 @@ const PARAMS: &[Param] = &[
     Param::required("x", "A piecewise model."),
     Param::optional_choice(
         "fun",
-        &["hazard", "survival", "cumhaz"],
+        quantity::NAMES,
         "What to draw: by default the hazard, or for `lines` whatever the chart shows.",
     ),
     Param::optional(
@@ -69,16 +70,15 @@ impl Curves {
                 .sum(),
             covariates,
         };
+        // The first rows settle it for a continuous column, however long.
+        let head: Vec<usize> = (0..fit.frame.rows().min(100)).collect();
         if let ([variable], [column]) = (&fit.frame.terms.variables[..], &fit.frame.columns[..])
             && column.shape().is_none()
             && !design.columns.is_empty()
+            && Groups::in_order_seen(&[&column.take(&head)]).count() <= MOST_CURVES
             && let groups = Groups::sorted(&[column])
             && groups.count() <= MOST_CURVES
         {
-            let firsts = groups
-                .rows()
-                .into_iter()
-                .filter_map(|rows| rows.first().copied());
             let curve = |row: usize| {
                 let label = format!("{}={}", variable.label, column.take(&[row]).words()[0]);
                 (
@@ -87,7 +87,7 @@ impl Curves {
                 )
             };
             return Ok(Self {
-                subjects: firsts.map(curve).collect(),
+                subjects: groups.first_rows.iter().copied().map(curve).collect(),
                 subtitle: None,
             });
         }
@@ -127,12 +127,12 @@ impl Curves {
         })
     }
 
-    fn layers(&self, model: &Piecewise, fun: &str, with_band: bool) -> Vec<Layer> {
+    fn layers(&self, model: &Piecewise, quantity: Quantity, with_band: bool) -> Vec<Layer> {
         let mut all = Vec::new();
         for (label, subject) in &self.subjects {
-            let layers = match fun {
-                "hazard" => hazard_layers(model, subject, with_band),
-                _ => vec![curve_layer(model, subject, fun)],
+            let layers = match quantity {
+                Quantity::Hazard => hazard_layers(model, subject, with_band),
+                _ => vec![curve_layer(model, subject, quantity)],
             };
             all.extend(layers.into_iter().map(|layer| Layer {
                 group: label.clone(),
@@ -142,52 +142,34 @@ impl Curves {
         all
     }
 
-    fn chart(&self, model: &Piecewise, fun: &str, with_band: bool) -> Chart {
-        let y = match fun {
-            "survival" => Axis::linear(name_of(fun)).range(0.0, 1.0),
-            _ => Axis::linear(name_of(fun)).starting_at(0.0),
-        };
-        let mut panel = Panel::new(Axis::linear(&*model.time_label).starting_at(0.0), y);
-        panel.layers = self.layers(model, fun, with_band);
+    fn chart(&self, model: &Piecewise, quantity: Quantity, with_band: bool) -> Chart {
+        let mut panel = quantity.panel(&model.time_label, [model.first_time, model.last_time]);
+        panel.layers = self.layers(model, quantity, with_band);
         panel.subtitle = self.subtitle.map(str::to_owned);
         Chart::new(panel).describe(format!(
             "{} of a piecewise-constant model with {}, up to time {}.",
-            name_of(fun),
+            quantity.name(),
             counted(model.fitted.bands.len(), "band"),
             number(model.last_time)
         ))
     }
 }
 
-fn name_of(fun: &str) -> &'static str {
-    match fun {
-        "survival" => "Survival",
-        "cumhaz" => "Cumulative hazard",
-        _ => "Hazard",
-    }
-}
-
-/// The start of each band that is reached, and the end of follow-up.
+/// The start of follow-up, the breaks within it, and its end.
 fn corners(model: &Piecewise) -> Vec<f64> {
-    let reached = model
-        .breaks
-        .points()
-        .iter()
-        .filter(|point| **point < model.last_time);
-    [0.0]
-        .iter()
-        .chain(reached)
-        .chain([&model.last_time])
-        .copied()
-        .collect()
+    let is_within = |point: &f64| model.first_time < *point && *point < model.last_time;
+    let mut corners = vec![model.first_time];
+    corners.extend(model.breaks.points().iter().copied().filter(is_within));
+    corners.push(model.last_time);
+    corners
 }
 
 fn hazard_layers(model: &Piecewise, subject: &Subject, with_band: bool) -> Vec<Layer> {
     let (times, hazards) = (corners(model), model.hazards(subject, 0.95));
-    let last = times.len() - 2;
+    let (first, last) = (model.breaks.band_after(model.first_time), times.len() - 2);
     let along = |part: fn(&Hazard) -> f64| -> Vec<f64> {
         (0..times.len())
-            .map(|corner| part(&hazards[corner.min(last)]))
+            .map(|corner| part(&hazards[first + corner.min(last)]))
             .collect()
     };
     let (rate, lower, upper) = (along(|h| h.rate), along(|h| h.lower), along(|h| h.upper));
@@ -203,47 +185,38 @@ fn hazard_layers(model: &Piecewise, subject: &Subject, with_band: bool) -> Vec<L
         .collect()
 }
 
-fn curve_layer(model: &Piecewise, subject: &Subject, fun: &str) -> Layer {
+/// With late entry the curve is of those alive at the first entry, as Kaplan and Meier's is.
+fn curve_layer(model: &Piecewise, subject: &Subject, quantity: Quantity) -> Layer {
+    let (start, length) = (model.first_time, model.last_time - model.first_time);
     let mut times = corners(model);
-    times.extend((1..POINTS).map(|i| model.last_time * f64::from(i) / f64::from(POINTS)));
+    times.extend((1..POINTS).map(|i| start + length * f64::from(i) / f64::from(POINTS)));
     times.sort_unstable_by(f64::total_cmp);
-    let (mut cumulative, mut before) = (0.0, 0.0);
-    let values = times.iter().map(|&time| {
+    let (mut cumulative, mut before) = (0.0, start);
+    let heights = times.iter().map(|&time| {
+        let band = model.breaks.band_after(before);
         cumulative += model.cumulative(std::mem::replace(&mut before, time), time, subject);
-        if fun == "survival" {
-            (-cumulative).exp()
-        } else {
-            cumulative
-        }
+        quantity.height(cumulative, model.rate(band, subject))
     });
-    let values: Vec<f64> = values.collect();
-    Layer::line(times.clone(), values.clone())
-        .hover("Time", times)
-        .hover(name_of(fun), values)
+    let heights = heights.collect();
+    quantity.line(times, heights)
 }
 
 pub fn natural(model: &Piecewise, fit: &Fit) -> Result<Chart> {
-    Ok(Curves::usual(fit)?.chart(model, "hazard", true))
+    Ok(Curves::usual(fit)?.chart(model, Quantity::Hazard, true))
 }
 
 fn plot(call: &mut Call) -> Result<Value> {
     let fit = Fit::argument(call, "x")?;
-    let fun = call.optional_choice("fun")?.unwrap_or("hazard");
-    let with_band = fun == "hazard" && call.get("conf.int")?;
-    let chart = Curves::from_call(call, &fit)?.chart(fit.require(call)?, fun, with_band);
+    let quantity = Quantity::chosen(call)?.unwrap_or(Quantity::Hazard);
+    let with_band = quantity == Quantity::Hazard && call.get("conf.int")?;
+    let chart = Curves::from_call(call, &fit)?.chart(fit.require(call)?, quantity, with_band);
     charts::plot(call, chart)
 }
 
 fn lines(call: &mut Call) -> Result<Value> {
     let fit = Fit::argument(call, "x")?;
-    let shown = call.interp.current_panel()?.y.label.to_lowercase();
-    let fun = call
-        .optional_choice("fun")?
-        .unwrap_or(match shown.contains("hazard") {
-            true if shown.contains("cumulative") => "cumhaz",
-            true => "hazard",
-            false => "survival",
-        });
-    let layers = Curves::from_call(call, &fit)?.layers(fit.require(call)?, fun, false);
+    let shown = Quantity::shown_in(call.interp.current_panel()?);
+    let quantity = Quantity::chosen(call)?.unwrap_or(shown);
+    let layers = Curves::from_call(call, &fit)?.layers(fit.require(call)?, quantity, false);
     charts::lines(call, layers)
 }

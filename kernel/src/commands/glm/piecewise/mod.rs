@@ -17,7 +17,7 @@ use crate::model::{Coding, CodingOptions, ModelFrame, Role, params};
 use crate::value::{Numbers, Value, ensure_room};
 use model::Piecewise;
 
-/// A row's work grows with the bands that it crosses, and an interrupt must stay prompt.
+/// Each thread's share of the rows keeps its own sums for every band.
 const MOST_BANDS: usize = 5000;
 
 pub const COMMANDS: &[Command] = &[Command::new("piecewise", piecewise)
@@ -96,7 +96,7 @@ fn piecewise(call: &mut Call) -> Result<Value> {
     let (columns, offset) = (coding.matrix(&frame)?, offset(call, &frame)?);
     let (rows, width) = (frame.rows() as f64, columns.len() as f64);
     ensure_room(
-        rows * (width + 3.0) + 12.0 * width * (width + points.len() as f64),
+        rows * (width + 8.0) + 12.0 * width * (width + 3.0 * points.len() as f64),
         8,
     )?;
     let slices: Vec<&[f64]> = columns.iter().map(|column| &column[..]).collect();
@@ -143,6 +143,10 @@ fn piecewise(call: &mut Call) -> Result<Value> {
         observations: rows,
     };
     let model = Piecewise {
+        first_time: follow_up
+            .entry()
+            .and_then(|entry| entry.iter().copied().reduce(f64::min))
+            .unwrap_or(0.0),
         last_time: follow_up.exit().iter().copied().fold(0.0, f64::max),
         time_label: response.time_label(),
         is_crude: coefficients == 0 && offset.is_none(),

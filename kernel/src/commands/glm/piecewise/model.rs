@@ -17,6 +17,8 @@ const MOST_ROWS: usize = 60;
 pub struct Piecewise {
     pub breaks: Breaks,
     pub fitted: PiecewiseFit,
+    /// The earliest entry, or 0.
+    pub first_time: f64,
     pub last_time: f64,
     pub time_label: String,
     /// Whether each rate is just events over time, and so has an exact interval.

@@ -3,7 +3,7 @@
 use atrisk_core::glm::{Family, Residual};
 
 use super::model::{Piecewise, Subject};
-use crate::commands::glm::predict::with_offset;
+use crate::commands::glm::predict::{TERMS, with_offset};
 use crate::diag::Result;
 use crate::doc::format::exact;
 use crate::eval::{Call, Command, Param};
@@ -25,6 +25,7 @@ pub const COMMANDS: &[Command] = &[
             ),
             Param::optional("times", "The times, for a function of time."),
             Param::default("se.fit", "FALSE", "Whether to add standard errors, for the first three types."),
+            TERMS,
         ])
         .summary("Predictions from a piecewise model.")
         .details("A function of time has a row for each subject and a column for each time, or is a vector if there is only one of either.")
@@ -58,7 +59,7 @@ fn predict(call: &mut Call) -> Result<Value> {
     let model: &Piecewise = fit.require(call)?;
     let (design, kind) = (fit.design(call)?, call.choice("type")?);
     if kind == "terms" {
-        return Ok(design.terms(&fit, &fit.term_centres()?, call.get("se.fit")?));
+        return design.by_term(call, &fit, &fit.term_centres()?);
     }
     if !matches!(kind, "lp" | "risk") {
         return over_time(call, &fit, model, &design, kind);
@@ -98,18 +99,28 @@ fn over_time(
         predictors.truncate(1);
     }
     ensure_room(predictors.len() as f64 * times.len() as f64, 8)?;
-    let mut values = Vec::new();
+    // A rate at covariates 0 may be beyond the range of a float, so each subject is measured from
+    // one whose highest rate is 1.
+    let highest = model
+        .fitted
+        .bands
+        .iter()
+        .fold(f64::MIN, |highest, band| band.log_rate.max(highest));
+    let reference = Subject {
+        predictor: -highest,
+        ..Subject::default()
+    };
+    let mut values = Vec::with_capacity(predictors.len() * times.len());
     for &time in times.iter() {
         call.interp.check_interrupt()?;
         let band = model.breaks.points().partition_point(|point| *point < time);
         let baseline = match kind {
-            "hazard" => model.rate(band, &Subject::default()),
-            _ => model.cumulative(0.0, time, &Subject::default()),
+            "hazard" => model.rate(band, &reference),
+            _ => model.cumulative(0.0, time, &reference),
         };
-        // On the log scale, because a rate at covariates 0 may be tiny and its multiplier huge.
         let own = predictors
             .iter()
-            .map(|predictor| (baseline.ln() + predictor).exp());
+            .map(|predictor| (baseline.ln() + (predictor + highest)).exp());
         values.extend(own.map(|value| {
             if kind == "survival" {
                 (-value).exp()

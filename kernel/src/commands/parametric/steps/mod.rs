@@ -15,7 +15,7 @@ use crate::diag::Result;
 use crate::doc::{Cell, NumberFormat, Row, Table};
 use crate::eval::{Call, Command, Param};
 use crate::model::fit::Fit;
-use crate::value::{Censoring, PrintOptions, Value};
+use crate::value::{Censoring, PrintOptions, Value, ensure_room};
 
 /// The table of iterations shows no more parameters than this.
 const MOST_COLUMNS: usize = 6;
@@ -52,6 +52,11 @@ fn steps(call: &mut Call) -> Result<Value> {
         && model.core.converged
         && (model.family() == Family::Exponential
             || (model.family() == Family::Weibull && !model.core.has_fixed_scale()));
+    // The profile of the likelihood fits the model again.
+    ensure_room(
+        fit.frame.rows() as f64 * (inputs.columns.len() + 8) as f64,
+        8,
+    )?;
     let watch = call.watch("Working through the likelihood");
     let mut lesson = Lesson {
         fit: &fit,
@@ -115,18 +120,12 @@ impl Lesson<'_> {
 
     fn events(&self) -> f64 {
         let response = &self.model.inputs.response;
-        let weight = |row: usize| {
-            response
-                .weights
-                .as_ref()
-                .map_or(1.0, |weights| weights[row])
-        };
         response
             .surv
             .status
             .iter()
             .enumerate()
-            .map(|(row, status)| status * weight(row))
+            .map(|(row, status)| status * response.weight(row))
             .sum()
     }
 
