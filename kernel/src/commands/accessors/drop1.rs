@@ -10,7 +10,7 @@ use crate::diag::{Result, did_you_mean, quoted_listing};
 use crate::eval::{Call, Command, Param};
 use crate::model::fit::{CLASSES, Fit, Kind};
 use crate::model::{Role, Term, Terms, update_formula};
-use crate::value::{Formula, NA, Object, Text, Value};
+use crate::value::{Formula, NA, Object, Text, Value, paced};
 
 pub const COMMANDS: &[Command] = &[Command::new("drop1", drop1)
     .on(CLASSES)
@@ -38,9 +38,7 @@ pub fn droppable(terms: &Terms) -> Vec<&Term> {
         let mut others = terms.terms.iter().filter(|other| *other != term);
         others.any(|other| term.is_within(other))
     };
-    terms
-        .terms
-        .iter()
+    paced(&terms.terms)
         .filter(|term| !within_another(term))
         .collect()
 }

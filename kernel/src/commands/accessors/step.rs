@@ -12,7 +12,7 @@ use crate::eval::{Call, Command, Param};
 use crate::model::fit::{CLASSES, Fit};
 use crate::model::{Term, Terms, update_formula};
 use crate::syntax::{BinaryOp, Expr, ExprKind};
-use crate::value::{Formula, Frame, NA, Object, Value, Vector};
+use crate::value::{Formula, Frame, NA, Object, Value, Vector, paced};
 
 pub const COMMANDS: &[Command] = &[Command::new("step", step)
     .on(CLASSES)
@@ -168,7 +168,7 @@ impl Search {
     fn moves(&self, call: &mut Call, fit: &Fit) -> Result<Vec<Move>> {
         let terms = &fit.frame.terms;
         let mut formulas = Vec::new();
-        for term in droppable(terms).into_iter().filter(|_| self.backward) {
+        for term in paced(droppable(terms)).filter(|_| self.backward) {
             if !is_fixed(fit, term) && !self.lower.contains(&key(terms, term)) {
                 let formula = terms.formula_keeping(|other| other != term);
                 formulas.push((format!("- {}", term.label), formula));
@@ -177,7 +177,7 @@ impl Search {
         if let Some(upper) = &self.upper {
             let present: Vec<_> = terms.terms.iter().map(|term| key(terms, term)).collect();
             let absent = |term: &&Term| !present.contains(&key(upper, term));
-            for term in upper.terms.iter().filter(absent) {
+            for term in paced(&upper.terms).filter(absent) {
                 let mut margins = upper
                     .terms
                     .iter()

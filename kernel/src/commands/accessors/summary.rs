@@ -7,7 +7,7 @@ use crate::diag::{Notice, Result};
 use crate::doc::Document;
 use crate::eval::{Call, Command, Param};
 use crate::model::fit::{CLASSES, Fit};
-use crate::value::{FromValue, Object, Value, ensure_room};
+use crate::value::{FromValue, Object, Value};
 
 const SUMMARY_CLASSES: &[&str] = &[
     "summary.coxph",
@@ -57,11 +57,7 @@ fn summary(call: &mut Call) -> Result<Value> {
         true => 0.95,
         false => probability(call, "conf.int")?,
     };
-    // A summary holds copies of the variance.
-    ensure_room(
-        (fit.estimates.parameters.len() as f64).powi(2),
-        4 * size_of::<f64>(),
-    )?;
+
     let mut fields = fit.model().summary_fields(&fit, level)?;
     if !fields.iter().any(|(name, _)| *name == "call") {
         fields.insert(0, ("call", fit.field("call")?));

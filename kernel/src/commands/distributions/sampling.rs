@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::Generator;
 use crate::diag::{Result, count_of};
 use crate::eval::{Call, Command, Param};
-use crate::value::{Kind, Numbers, Value, Vector, ensure_room};
+use crate::value::{Kind, Numbers, Value, Vector, ensure_room, paced};
 
 const FIXED_GENERATOR: &str = "there is one generator, so give the seed alone";
 
@@ -124,11 +124,11 @@ fn choose(call: &mut Call, population: usize) -> Result<Vec<usize>> {
     }
     let mut generator = call.interp.state::<Generator>().clone();
     let positions = match (weights, replace) {
-        (None, true) => repeat(call, size, |_| generator.below(population))?,
+        (None, true) => repeat(size, |_| generator.below(population)),
         (None, false) => {
             // Fisher and Yates's shuffle, remembering only the places that have changed.
             let mut moved = FxHashMap::default();
-            repeat(call, size, |taken| {
+            repeat(size, |taken| {
                 let place = taken + generator.below(population - taken);
                 let first = moved.remove(&taken).unwrap_or(taken);
                 if place == taken {
@@ -136,7 +136,7 @@ fn choose(call: &mut Call, population: usize) -> Result<Vec<usize>> {
                 } else {
                     moved.insert(place, first).unwrap_or(place)
                 }
-            })?
+            })
         }
         (Some(weights), true) => {
             let mut total = 0.0;
@@ -145,14 +145,14 @@ fn choose(call: &mut Call, population: usize) -> Result<Vec<usize>> {
                 total
             };
             let running: Vec<f64> = weights.iter().map(accumulate).collect();
-            repeat(call, size, |_| {
+            repeat(size, |_| {
                 let point = generator.uniform() * total;
                 running.partition_point(|&sum| sum < point)
-            })?
+            })
         }
         (Some(weights), false) => {
             // Each element arrives at the rate of its weight, and the first to arrive are taken.
-            let arrivals = repeat(call, population, |i| generator.exponential() / weights[i])?;
+            let arrivals = repeat(population, |i| generator.exponential() / weights[i]);
             let arrivals = Vector::from(arrivals);
             let mut order = crate::value::order(&[(&arrivals).into()]);
             order.truncate(size);
@@ -163,10 +163,8 @@ fn choose(call: &mut Call, population: usize) -> Result<Vec<usize>> {
     Ok(positions)
 }
 
-fn repeat<T>(call: &Call, count: usize, mut draw: impl FnMut(usize) -> T) -> Result<Vec<T>> {
-    (0..count)
-        .map(|index| call.interp.check_interrupt().map(|()| draw(index)))
-        .collect()
+fn repeat<T>(count: usize, draw: impl FnMut(usize) -> T) -> Vec<T> {
+    paced(0..count).map(draw).collect()
 }
 
 /// `prob`, scaled so that the largest is 1 and their sum cannot overflow.

@@ -11,7 +11,7 @@ use crate::diag::Result;
 use crate::doc::{Chart, Document};
 use crate::model::ModelFrame;
 use crate::model::fit::{Effects, Fit, Interval, Model, labelled_matrix};
-use crate::value::{Numbers, Value, Vector, ensure_room, names};
+use crate::value::{Numbers, Value, Vector, claim_room, ensure_room, names, paced};
 
 /// A model with a linear predictor and a family.
 #[derive(Debug)]
@@ -33,7 +33,8 @@ pub struct Explained {
 
 impl Linear {
     pub fn residuals(&self, kind: Residual) -> Vec<f64> {
-        let rows = self.fitted.linear_predictor.iter().enumerate();
+        claim_room(self.outcome.response.len(), size_of::<f64>());
+        let rows = paced(&self.fitted.linear_predictor).enumerate();
         let outcome = &self.outcome;
         rows.map(|(row, eta)| {
             self.family
@@ -43,7 +44,8 @@ impl Linear {
     }
 
     pub fn means(&self) -> Vec<f64> {
-        let predictors = self.fitted.linear_predictor.iter();
+        claim_room(self.outcome.response.len(), size_of::<f64>());
+        let predictors = paced(&self.fitted.linear_predictor);
         predictors.map(|eta| self.family.mean(*eta)).collect()
     }
 
@@ -170,7 +172,7 @@ impl Model for Linear {
 
     fn field(&self, fit: &Fit, name: &str) -> Result<Value> {
         let (fitted, outcome) = (&self.fitted, &self.outcome);
-        let rows = 0..fit.frame.rows();
+        let rows = paced(0..fit.frame.rows());
         let optional = |values: &Option<Numbers>| values.clone().map_or(Value::Null, Value::from);
         let working_weight =
             |row| outcome.weight(row) * self.family.working_weight(fitted.linear_predictor[row]);

@@ -10,7 +10,7 @@ use crate::diag::Result;
 use crate::doc::{Axis, Chart, Colour, Dash, Direction, Layer, Mark, Panel, Symbol};
 use crate::eval::{Call, Command, Param};
 use crate::model::fit::Fit;
-use crate::value::{Numbers, Value, Vector};
+use crate::value::{Numbers, Value, Vector, ensure_room, paced, sort_paced};
 
 pub const COMMANDS: &[Command] = &[
     Command::new("residuals", residuals)
@@ -78,6 +78,7 @@ fn plot(call: &mut Call) -> Result<Value> {
             .error("which", "`which` must be 1, 2 or both")
             .hint("1 is residuals against predictions, and 2 is a normal quantile plot"));
     }
+    ensure_room(fit.frame.rows() as f64, 10 * size_of::<f64>())?;
     let residuals = model.residuals(Residual::Deviance);
     let (predicted, name) = match model.is_lm {
         true => ("Fitted value", "Residual"),
@@ -102,11 +103,11 @@ fn dots(x: Vec<f64>, y: Vec<f64>) -> Layer {
 
 /// Sorted residuals against normal quantiles, with the line through the quartiles.
 fn quantile_panel(mut residuals: Vec<f64>, name: &str) -> Panel {
-    residuals.sort_unstable_by(f64::total_cmp);
+    sort_paced(&mut residuals, f64::total_cmp);
     let count = residuals.len();
     let quantile =
         |rank: usize| Distribution::STANDARD_NORMAL.quantile((rank as f64 + 0.5) / count as f64);
-    let expected: Vec<f64> = (0..count).map(quantile).collect();
+    let expected: Vec<f64> = paced(0..count).map(quantile).collect();
     let mut panel = Panel::new(Axis::linear("Normal quantile"), Axis::linear(name));
     if count >= 4 {
         let (low, high) = (count / 4, count - 1 - count / 4);

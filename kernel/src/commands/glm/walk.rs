@@ -14,7 +14,9 @@ use crate::eval::{Call, Command, Param};
 use crate::model::ModelFrame;
 use crate::model::fit::{Estimates, Fit, Model, Parameter};
 use crate::syntax::Expr;
-use crate::value::{Argument, Formula, Function, NA, Names, Numbers, Value, ensure_room};
+use crate::value::{
+    Argument, Formula, Function, NA, Names, Numbers, Value, ensure_room, paced, sort_paced,
+};
 
 pub const COMMANDS: &[Command] = &[Command::new("rw2", misplaced)
     .params(&[Param::required(
@@ -112,7 +114,7 @@ impl Walk {
                     Some(_) => column.numbers().to_vec(),
                     None => frame.finite_numbers(&variable.label, column)?.to_vec(),
                 };
-                values.sort_unstable_by(f64::total_cmp);
+                sort_paced(&mut values, f64::total_cmp);
                 values.dedup_by(|later, earlier| coincide(*later, *earlier));
                 let argument = variable
                     .expr
@@ -149,7 +151,7 @@ impl Walk {
             None => frame.finite_numbers(&self.label, column)?,
         };
         let mut indicators = vec![vec![0.0; frame.rows()]; self.len()];
-        for (row, &x) in numbers.iter().enumerate().take(frame.rows()) {
+        for (row, &x) in paced(numbers.iter()).enumerate().take(frame.rows()) {
             let place = self
                 .values
                 .partition_point(|value| *value < x && !coincide(*value, x));
@@ -177,7 +179,7 @@ impl Walk {
                 )));
             }
         }
-        Ok(indicators.into_iter().map(Numbers::from).collect())
+        Ok(paced(indicators).map(Numbers::from).collect())
     }
 
     fn names(&self) -> impl Iterator<Item = String> {

@@ -5,7 +5,7 @@ use atrisk_core::distribution::{Adjustment, adjust_p_values};
 use crate::diag::{Result, count_of};
 use crate::doc::format;
 use crate::eval::{Call, Command, Param};
-use crate::value::{Numbers, Value, Vector, ensure_room};
+use crate::value::{Numbers, Value, Vector, ensure_room, paced, sort_paced};
 
 /// R's names for the adjustments.
 pub const ADJUSTMENTS: &[&str] = &[
@@ -77,8 +77,20 @@ fn p_adjust(call: &mut Call) -> Result<Value> {
             .error("method", message)
             .hint("use \"hochberg\", which is nearly as powerful"));
     }
-    ensure_room(p.len() as f64, 6 * size_of::<f64>())?;
-    Ok(Vector::from(adjust_p_values(&p, method, comparisons))
+    ensure_room(p.len() as f64, 9 * size_of::<f64>())?;
+    Ok(Vector::from(adjusted(&p, method, comparisons))
         .laid_out_as(&layout)
         .into())
+}
+
+/// Sorts the values here, where that can be interrupted, and so leaves the core little to do.
+fn adjusted(p: &[f64], method: Adjustment, comparisons: usize) -> Vec<f64> {
+    let mut ranked: Vec<(f64, usize)> = p.iter().copied().zip(0..).collect();
+    sort_paced(&mut ranked, |a, b| a.0.total_cmp(&b.0));
+    let (sorted, places): (Vec<f64>, Vec<usize>) = ranked.into_iter().unzip();
+    let mut values = vec![0.0; p.len()];
+    for (place, value) in paced(places).zip(adjust_p_values(&sorted, method, comparisons)) {
+        values[place] = value;
+    }
+    values
 }

@@ -13,7 +13,7 @@ use crate::doc::Layer;
 use crate::eval::Call;
 use crate::model::Role;
 use crate::model::fit::Fit;
-use crate::value::{Frame, Groups, Vector};
+use crate::value::{Frame, Groups, Vector, claim_room, sort_paced};
 
 const MOST_GROUPS: usize = 8;
 const MOST_NEW_SUBJECTS: usize = 60;
@@ -83,6 +83,7 @@ impl FittedCurves {
     /// One curve for each combination of the model's categorical variables, if there are few.
     pub fn of_groups(fit: &Fit, model: &Regression) -> Self {
         let (grouping, is_averaged) = grouping(fit);
+        claim_room(fit.frame.rows(), 3 * size_of::<usize>());
         let mut rows = vec![Vec::new(); grouping.as_ref().map_or(1, Grouping::count)];
         for row in 0..fit.frame.rows() {
             rows[grouping
@@ -183,7 +184,9 @@ fn representatives(
     eta: &[f64],
     weight: impl Fn(usize) -> f64,
 ) -> (Vec<usize>, Vec<f64>) {
-    rows.sort_unstable_by(|&a, &b| eta[a].total_cmp(&eta[b]).then(a.cmp(&b)));
+    sort_paced(&mut rows, |&a, &b| {
+        eta[a].total_cmp(&eta[b]).then(a.cmp(&b))
+    });
     let runs = rows.chunks(rows.len().div_ceil(MOST_AVERAGED).max(1));
     runs.map(|run| {
         (

@@ -11,7 +11,7 @@ use crate::diag::{Result, quoted_listing};
 use crate::doc::format::{exact, percent};
 use crate::doc::{Cell, Chart, Document, NumberFormat, Table};
 use crate::eval::{Call, Command, Param};
-use crate::value::{NA, Numbers, Object, Value, Vector, names};
+use crate::value::{NA, Numbers, Object, Value, Vector, names, paced};
 
 const LIFETIME: Param = Param::required("x", "A distribution from `lifetime`.");
 const PARAMETERS: [&str; 5] = ["shape", "rate", "scale", "meanlog", "sdlog"];
@@ -226,26 +226,19 @@ fn predict(call: &mut Call) -> Result<Value> {
         _ => Lifetime::mean_residual_life,
     };
     let at = |&t: &f64| {
-        call.interp.check_interrupt().map(|()| {
-            if t.is_nan() {
-                NA
-            } else {
-                function(distribution, t)
-            }
-        })
+        if t.is_nan() {
+            NA
+        } else {
+            function(distribution, t)
+        }
     };
-    Ok(times.iter().map(at).collect::<Result<Vec<f64>>>()?.into())
+    Ok(Vector::from_iter(paced(times.iter()).map(at)).into())
 }
 
 fn quantile(call: &mut Call) -> Result<Value> {
     let distribution = NamedLifetime::argument(call, "x")?.distribution;
     let shares = shares(call, "probs")?;
-    let at = |&p: &f64| {
-        call.interp
-            .check_interrupt()
-            .map(|()| distribution.quantile(p))
-    };
-    let quantiles = Vector::from(shares.iter().map(at).collect::<Result<Vec<f64>>>()?);
+    let quantiles = Vector::from_iter(paced(shares.iter()).map(|&p| distribution.quantile(p)));
     Ok(quantiles
         .with_names(names(shares.iter().map(|p| percent(*p))))
         .into())

@@ -13,6 +13,7 @@ use crate::doc::format::{count, counted, decimals, exact, p_phrase, percent};
 use crate::doc::{Cell, Document, NumberFormat, Row, Table, Text};
 use crate::model::Part;
 use crate::model::fit::{Effects, Estimates, Fit, Interval};
+use crate::value::claim_room;
 
 const MOST_ROWS: usize = 40;
 
@@ -178,6 +179,7 @@ pub fn log_hazard_ratios(fit: &Fit, model: &Regression) -> Option<Estimates> {
     let entry = |i, j| {
         (variance.get(i, j) + if is_estimated { with_scale(i, j) } else { 0.0 }) / (scale * scale)
     };
+    claim_room(variance.as_slice().len(), 3 * size_of::<f64>());
     let mut estimates = fit.estimates.clone();
     estimates.variance = Symmetric::from_fn(width, entry);
     estimates.parameters.truncate(width);

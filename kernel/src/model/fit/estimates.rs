@@ -4,7 +4,7 @@ use atrisk_core::distribution::Distribution;
 use atrisk_core::newton::Symmetric;
 
 use crate::model::Coding;
-use crate::value::{NA, Names, Value, Vector, names};
+use crate::value::{NA, Names, Value, Vector, claim_room, names};
 
 #[derive(Clone, Debug)]
 pub struct Estimates {
@@ -195,6 +195,7 @@ impl Estimates {
 /// A symmetric matrix as a value, with the same labels on rows and columns.
 pub fn labelled_matrix(matrix: &Symmetric, labels: impl Into<Option<Names>>) -> Vector {
     let labels = labels.into();
+    claim_room(matrix.as_slice().len(), size_of::<f64>());
     Vector::matrix(matrix.as_slice(), matrix.size(), matrix.size())
         .with_labels(0, labels.clone())
         .with_labels(1, labels)

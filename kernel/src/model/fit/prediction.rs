@@ -5,7 +5,9 @@ use crate::diag::{Notice, Result, quoted_listing};
 use crate::eval::Call;
 use crate::eval::subscript::select;
 use crate::model::ModelFrame;
-use crate::value::{Frame, List, Names, Numbers, Value, Vector, ensure_room, names};
+use crate::value::{
+    Frame, List, Names, Numbers, Value, Vector, claim_room, ensure_room, names, paced,
+};
 
 /// Rows to predict for, with a column for each coefficient.
 #[derive(Clone, Debug)]
@@ -53,7 +55,7 @@ impl Fit {
             return Ok(Vec::new());
         }
         let mean = |column: &Numbers| column.iter().sum::<f64>() / column.len() as f64;
-        Ok(self.fitted_design()?.columns.iter().map(mean).collect())
+        Ok(paced(&self.fitted_design()?.columns).map(mean).collect())
     }
 }
 
@@ -75,8 +77,9 @@ impl Design {
     /// The part of the linear predictor that comes from some of the coefficients.
     pub fn partial_predictor(&self, fit: &Fit, chosen: &[usize], centres: &[f64]) -> Vec<f64> {
         let coefficients = fit.estimates.usable();
+        claim_room(self.frame.rows(), size_of::<f64>());
         let mut totals = vec![0.0; self.frame.rows()];
-        for &j in chosen {
+        for &j in paced(chosen) {
             let centre = centres.get(j).unwrap_or(&0.0);
             for (total, x) in totals.iter_mut().zip(self.columns[j].iter()) {
                 *total += (x - centre) * coefficients[j];
@@ -113,7 +116,8 @@ impl Design {
             };
             entries.iter().map(product).sum::<f64>().abs().sqrt()
         };
-        rows.map(error).collect()
+        claim_room(rows.size_hint().0, size_of::<f64>());
+        paced(rows).map(error).collect()
     }
 
     /// One value for each row, named as R names it and padded under `na.exclude`.

@@ -7,7 +7,7 @@ use crate::diag::{Error, Level, Result};
 use crate::doc::format::count;
 use crate::eval::Interpreter;
 use crate::model::{ModelFrame, Role};
-use crate::value::{Argument, Formula, Groups, Numbers, Value, Vector};
+use crate::value::{Argument, Formula, Groups, Numbers, Value, Vector, claim_room, sort_paced};
 
 impl Fit {
     /// The same model on the same rows with another formula, fitted without a word.
@@ -135,8 +135,9 @@ fn same_response(ours: &ModelFrame, theirs: &ModelFrame, same: fn(&[f64], &[f64]
 /// The order of the rows makes no difference to a likelihood.
 fn same_in_any_order(ours: &[f64], theirs: &[f64]) -> bool {
     let sorted = |values: &[f64]| {
+        claim_room(values.len(), size_of::<f64>());
         let mut values = values.to_vec();
-        values.sort_unstable_by(f64::total_cmp);
+        sort_paced(&mut values, f64::total_cmp);
         values
     };
     identical(ours, theirs) || identical(&sorted(ours), &sorted(theirs))

@@ -9,7 +9,7 @@ use crate::diag::Result;
 use crate::doc::format::{count, counted, decimals, exact, p_phrase, percent};
 use crate::doc::{Cell, Chart, Document, NumberFormat, Row, Table, Text};
 use crate::model::fit::{Effects, Fit, Model, labelled_matrix};
-use crate::value::{NA, Value, Vector, names};
+use crate::value::{NA, Value, Vector, names, paced};
 
 const MOST_ROWS: usize = 60;
 
@@ -71,7 +71,7 @@ impl Piecewise {
     /// The hazard in each band, with its limits.
     pub fn hazards(&self, subject: &Subject, level: f64) -> Vec<Hazard> {
         let z = normal_critical_value(level);
-        let bands = self.fitted.bands.iter().enumerate();
+        let bands = paced(&self.fitted.bands).enumerate();
         let hazards = bands.map(|(index, band)| {
             let rate = self.rate(index, subject);
             let (lower, upper) = if self.is_crude && band.time > 0.0 {

@@ -8,7 +8,7 @@ use crate::diag::Result;
 use crate::doc::format::exact;
 use crate::eval::{Call, Command, Param};
 use crate::model::fit::{Design, Fit};
-use crate::value::{Numbers, Value, Vector, ensure_room, names};
+use crate::value::{Numbers, Value, Vector, ensure_room, names, paced};
 
 const OBJECT: Param = Param::required("object", "A piecewise model.");
 
@@ -154,6 +154,8 @@ fn residuals(call: &mut Call) -> Result<Value> {
     let residual = |(events, expected): (&f64, &f64)| {
         Family::Poisson.residual(kind, *events, expected.max(f64::MIN_POSITIVE).ln(), 1.0)
     };
-    let residuals = events.iter().zip(&model.fitted.expected).map(residual);
+    let residuals = paced(events.iter())
+        .zip(&model.fitted.expected)
+        .map(residual);
     Ok(fit.frame.by_row(residuals.collect()).into())
 }
