@@ -5,7 +5,6 @@ use atrisk_core::distribution::normal_critical_value;
 use super::term_effects::{TermEffect, main_effects};
 use crate::diag::{Error, Result, listing};
 use crate::doc::{Axis, Chart, Colour, Direction, Layer, Panel};
-
 use crate::eval::{Call, Command, Param};
 use crate::model::fit::{Effects, Fit, chosen_terms};
 use crate::value::{Argument, Frame, List, Numbers, Text, Value, ensure_room, names};

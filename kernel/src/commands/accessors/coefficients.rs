@@ -153,9 +153,18 @@ fn confint(call: &mut Call) -> Result<Value> {
     let lower: Vec<f64> = intervals.iter().map(|interval| interval.lower).collect();
     let upper: Vec<f64> = intervals.iter().map(|interval| interval.upper).collect();
     let heading = |tail: f64| format!("{} %", NumberFormat::Exact.apply(tail));
+    let headings = names(tail_percentages(level).map(heading));
+    let is_profile =
+        call.name() == "confint" && matches!(fit.likelihood.kind, Kind::Generalised(_));
+    if is_profile && chosen.len() == 1 {
+        // R gives a single profile interval as a vector.
+        return Ok(Vector::from([lower, upper].concat())
+            .with_names(headings)
+            .into());
+    }
     Ok(Vector::from_columns(&[lower, upper])
         .with_labels(0, fit.estimates.names(chosen))
-        .with_labels(1, names(tail_percentages(level).map(heading)))
+        .with_labels(1, headings)
         .into())
 }
 

@@ -1,6 +1,6 @@
 //! Linear combinations of a model's coefficients, with Wald intervals.
 
-use atrisk_core::distribution::Distribution;
+use atrisk_core::distribution::{Distribution, two_sided_normal_p};
 use regex_lite::Regex;
 
 use super::coefficients::{chosen, tail_percentages};
@@ -26,7 +26,11 @@ const SHARED: &[Param] = &[
         "Patterns that a coefficient's name must all match.",
     ),
     Param::default("alpha", "0.05", "One less the confidence level."),
-    Param::default("df", "Inf", "The degrees of freedom of t quantiles."),
+    Param::default(
+        "df",
+        "Inf",
+        "The degrees of freedom of the limits' t quantiles; p stays normal, as in R.",
+    ),
     Param::refused("diffs", "write the differences as rows of `ctr.mat`"),
     Param::refused(
         "vcov",
@@ -123,10 +127,7 @@ fn wald_columns(call: &mut Call) -> Result<(Option<Names>, Columns)> {
         ("Estimate".to_owned(), found.estimates.clone()),
         ("StdErr".to_owned(), found.errors.clone()),
         ("z".to_owned(), each(&|b, se| b / se)),
-        (
-            "P".to_owned(),
-            each(&|b, se| 2.0 * reference.sf((b / se).abs())),
-        ),
+        ("P".to_owned(), each(&|b, se| two_sided_normal_p(b / se))),
         (lower, each(&|b, se| b - critical * se)),
         (upper, each(&|b, se| b + critical * se)),
     ];

@@ -89,6 +89,26 @@ fn scope<'a>(call: &mut Call, fit: &'a Fit) -> Result<Vec<&'a Term>> {
     wanted.iter().map(find).collect()
 }
 
+fn without(call: &mut Call, fit: &Fit, term: &Term) -> Result<Candidate> {
+    let terms = &fit.frame.terms;
+    let formula = terms.formula_keeping(|other| other != term);
+    let position = terms
+        .terms
+        .iter()
+        .take_while(|other| *other != term)
+        .count();
+    let likelihood = fit
+        .model()
+        .without_term(fit, position, &call.watch("Dropping each term"))?;
+    Ok(match likelihood {
+        Some(likelihood) => Candidate {
+            terms: formula.right.to_string(),
+            likelihood,
+        },
+        None => Candidate::of(&fit.refit(call.interp, formula)?),
+    })
+}
+
 fn drop1(call: &mut Call) -> Result<Value> {
     let fit = Fit::argument(call, "object")?;
     let likelihood = fit.true_likelihood("drop1")?;
@@ -104,9 +124,7 @@ fn drop1(call: &mut Call) -> Result<Value> {
     let full = Candidate::of(&fit);
     let mut comparisons = Vec::new();
     for term in &dropped {
-        let formula = fit.frame.terms.formula_keeping(|other| other != *term);
-        let smaller = Candidate::of(&fit.refit(call.interp, formula)?);
-        comparisons.push(Comparison::new(&smaller, &full));
+        comparisons.push(Comparison::new(&without(call, &fit, term)?, &full));
     }
     let changes = |value: &dyn Fn(&Comparison) -> f64| -> Vec<f64> {
         once(NA).chain(comparisons.iter().map(value)).collect()

@@ -3,14 +3,14 @@
 use atrisk_core::glm::{self, Family, GlmOptions};
 
 use super::family;
-use super::model::Linear;
+use super::model::{Linear, ensure_room_to_fit, likelihood};
 use super::outcome::{Outcome, explain};
 use super::walk::{self, Walk};
 use crate::diag::{Notice, Result, count_of, quoted_listing};
 use crate::eval::{Call, Command, Param};
-use crate::model::fit::{Deviance, Estimates, Fit, Kind, Likelihood};
+use crate::model::fit::{Estimates, Fit};
 use crate::model::{Coding, CodingOptions, ModelFrame, Role, params};
-use crate::value::{List, Numbers, Value, ensure_room};
+use crate::value::{List, Numbers, Value};
 
 const OFFSET: Param = Param::optional(
     "offset",
@@ -184,10 +184,9 @@ fn fit(call: &mut Call, family: Family, frame: ModelFrame) -> Result<Value> {
         options.walks.push(walk.prior(&frame, columns.len())?);
         columns.extend(walk.indicators(&frame)?);
     }
-    // The standardised copy, a second one for smoothing, and the square matrices of the search.
-    let (rows, width) = (frame.rows() as f64, columns.len() as f64);
-    let copies = if walks.is_empty() { 1.0 } else { 2.0 };
-    ensure_room(rows * (copies * width + 2.0) + 12.0 * width * width, 8)?;
+    // Smoothing makes a second copy of the columns.
+    let copies = if walks.is_empty() { 1 } else { 2 };
+    ensure_room_to_fit(copies * frame.rows(), columns.len())?;
     let slices: Vec<&[f64]> = columns.iter().map(|column| &column[..]).collect();
     let watch = call.watch("Fitting the model");
     let fitted = glm::fit(family, outcome.observations(), &slices, &options, &watch)
@@ -212,22 +211,8 @@ fn fit(call: &mut Call, family: Family, frame: ModelFrame) -> Result<Value> {
             "the fit is perfect, so its standard errors and tests mean nothing",
         ));
     }
-    let deviance = Deviance {
-        value: fitted.deviance,
-        df_residual: fitted.df_residual,
-        dispersion: normal.then_some(fitted.dispersion),
-    };
     let is_lm = call.name() == "lm";
-    let likelihood = Likelihood {
-        kind: if is_lm {
-            Kind::Linear(deviance)
-        } else {
-            Kind::Generalised(deviance)
-        },
-        value: fitted.log_likelihood,
-        df: fitted.df_model + f64::from(normal),
-        observations: fitted.observations as f64,
-    };
+    let likelihood = likelihood(&fitted, family, is_lm);
     let model = Linear {
         family,
         is_lm,

@@ -1,6 +1,6 @@
 //! What a `glm` or `lm` adds to the shared fit: its fields and its summary's.
 
-use atrisk_core::glm::{Family, GlmFit, Residual, profile_interval};
+use atrisk_core::glm::{self, Family, GlmFit, GlmOptions, Residual, profile_interval};
 use atrisk_core::progress::Progress;
 
 use super::display;
@@ -10,7 +10,9 @@ use super::walk::{self, Walk};
 use crate::diag::Result;
 use crate::doc::{Chart, Document};
 use crate::model::ModelFrame;
-use crate::model::fit::{Effects, Fit, Interval, Model, labelled_matrix};
+use crate::model::fit::{
+    Deviance, Effects, Fit, Interval, Kind, Likelihood, Model, labelled_matrix,
+};
 use crate::value::{Numbers, Value, Vector, claim_room, ensure_room, names, paced};
 
 /// A model with a linear predictor and a family.
@@ -101,6 +103,34 @@ impl Linear {
             ("adj.r.squared", share(|explained| explained.adjusted)),
             ("fstatistic", test.map_or(Value::Null, Value::from)),
         ]
+    }
+}
+
+/// Checks for room for the standardised columns and the square matrices of the search.
+pub fn ensure_room_to_fit(rows: usize, width: usize) -> Result<()> {
+    let (rows, width) = (rows as f64, width as f64);
+    ensure_room(
+        rows * (width + 2.0) + 12.0 * width * width,
+        size_of::<f64>(),
+    )
+}
+
+pub fn likelihood(fitted: &GlmFit, family: Family, is_lm: bool) -> Likelihood {
+    let is_normal = family == Family::Gaussian;
+    let deviance = Deviance {
+        value: fitted.deviance,
+        df_residual: fitted.df_residual,
+        dispersion: is_normal.then_some(fitted.dispersion),
+    };
+    Likelihood {
+        kind: if is_lm {
+            Kind::Linear(deviance)
+        } else {
+            Kind::Generalised(deviance)
+        },
+        value: fitted.log_likelihood,
+        df: fitted.df_model + f64::from(is_normal),
+        observations: fitted.observations as f64,
     }
 }
 
@@ -295,8 +325,7 @@ impl Model for Linear {
             return Ok(fit.estimates.normal_interval(index, level));
         }
         let columns = self.columns(fit, &fit.frame)?;
-        let (rows, width) = (fit.frame.rows() as f64, columns.len() as f64);
-        ensure_room(rows * (width + 2.0) + 12.0 * width * width, 8)?;
+        ensure_room_to_fit(fit.frame.rows(), columns.len())?;
         let slices: Vec<&[f64]> = columns.iter().map(|column| &column[..]).collect();
         let data = self.outcome.observations();
         let [lower, upper] = profile_interval(
@@ -313,6 +342,33 @@ impl Model for Linear {
             true => fit.estimates.interval(index, level),
             false => Interval { lower, upper },
         })
+    }
+
+    fn without_term(
+        &self,
+        fit: &Fit,
+        term: usize,
+        progress: &dyn Progress,
+    ) -> Result<Option<Likelihood>> {
+        if !self.walks.is_empty() {
+            return Ok(None);
+        }
+        let columns = self.columns(fit, &fit.frame)?;
+        ensure_room_to_fit(fit.frame.rows(), columns.len())?;
+        let kept = columns
+            .iter()
+            .zip(&fit.coding.columns)
+            .filter(|(_, coded)| coded.term != Some(term));
+        let kept: Vec<&[f64]> = kept.map(|(column, _)| &column[..]).collect();
+        let fitted = glm::fit(
+            self.family,
+            self.outcome.observations(),
+            &kept,
+            &GlmOptions::default(),
+            progress,
+        )
+        .map_err(|error| explain(error, &fit.frame))?;
+        Ok(Some(likelihood(&fitted, self.family, self.is_lm)))
     }
 
     fn events(&self, _: &Fit) -> Option<Numbers> {

@@ -25,7 +25,7 @@ use super::{Coding, ModelFrame};
 use crate::diag::{Error, Notice, Result};
 use crate::doc::{Chart, Document};
 use crate::eval::{Call, Recorded};
-use crate::value::{Formula, Frame, List, Numbers, Object, Value, Vector};
+use crate::value::{self, Formula, Frame, List, Numbers, Object, Value, Vector};
 
 /// The classes that the shared accessors serve. Every fit has one of them.
 pub const CLASSES: &[&str] = &["coxph", "survreg", "glm", "lm", "piecewise", "cch"];
@@ -98,6 +98,12 @@ pub trait Model: Any + Debug {
     /// The interval that `confint` gives for a coefficient.
     fn interval(&self, fit: &Fit, index: usize, level: f64, _: &dyn Progress) -> Result<Interval> {
         Ok(fit.estimates.interval(index, level))
+    }
+
+    /// The likelihood without a term's columns and with the others coded as they are, if that is
+    /// how R drops a term. Otherwise the formula is fitted again without it.
+    fn without_term(&self, _: &Fit, _term: usize, _: &dyn Progress) -> Result<Option<Likelihood>> {
+        Ok(None)
     }
 
     /// Residuals on the scale of the linear predictor, for `termplot`, if `residuals` has none
@@ -216,7 +222,8 @@ impl Fit {
         let variables = self.frame.terms.variables.iter().enumerate();
         List::named(variables.filter_map(|(position, variable)| {
             let levels = Vector::from(self.coding.levels(position)?);
-            Some((variable.label.as_str(), levels.into()))
+            let is_logical = self.frame.columns[position].kind() == value::Kind::Logical;
+            (!is_logical).then(|| (variable.label.as_str(), levels.into()))
         }))
     }
 }
