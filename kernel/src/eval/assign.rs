@@ -135,7 +135,13 @@ impl Interpreter<'_> {
     /// The part that `step` leads to. A list's item or a table's column is moved out.
     fn read(&mut self, whole: &mut Value, step: &Step, scope: &Scope) -> Result<Value> {
         match step {
-            Step::Field(name) => Ok(subscript::lift(whole, &Subscripts::one(Text::clone(name)))),
+            Step::Field(name) => {
+                match subscript::lift(whole, &Subscripts::one(Text::clone(name))) {
+                    // As in R, a prefix reads the field that it stands for, and writes a new one.
+                    Value::Null => Ok(subscript::find_field(whole, name)?.unwrap_or_default()),
+                    part => Ok(part),
+                }
+            }
             Step::Element(subscripts) if matches!(whole, Value::Vector(_)) => {
                 subscript::element(whole, subscripts, None)
             }

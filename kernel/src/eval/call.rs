@@ -2,9 +2,9 @@
 
 use std::rc::Rc;
 
-use super::matching::{Matched, Slot, located, match_arguments, unknown_argument};
+use super::matching::{Matched, located, match_command};
 use super::{Command, Interpreter, Need, Param, Recorded, Watch};
-use crate::diag::{Error, Notice, Result, Span, closest, listing};
+use crate::diag::{Error, Notice, Result, Span, closest};
 use crate::syntax::{Node, parse_expression, quote_text};
 use crate::value::{Argument, Frame, FromValue, Object, Scope, Text, Value, ensure_room};
 
@@ -385,39 +385,4 @@ impl Call<'_, '_> {
     pub fn notices(&self) -> Vec<Notice> {
         self.notices.clone()
     }
-}
-
-fn match_command(command: &Command, name: &str, arguments: Vec<Argument>) -> Result<Matched> {
-    let slot = |param: &Param| Slot {
-        name: param.name,
-        in_full: param.added,
-        offered: !param.is_refused(),
-    };
-    let slots: Vec<Slot> = command.parameters().map(slot).collect();
-    let matched = match_arguments(name, &slots, arguments)?;
-    let mut lacking = Vec::new();
-    for (param, given) in command.parameters().zip(&matched.given) {
-        match (param.need, given) {
-            (Need::Required, None) => lacking.push(param),
-            (Need::Refused, Some(argument)) => {
-                let message = format!("`{name}` does not support the argument `{}`", param.name);
-                return Err(located(Error::new(message).hint(param.about), argument));
-            }
-            (Need::Dots { named: false }, _) => {
-                let written = |dot: &&Argument| dot.name.is_some() && dot.span.is_some();
-                if let Some(dot) = matched.dots.iter().find(written) {
-                    return Err(unknown_argument(name, &slots, dot));
-                }
-            }
-            _ => {}
-        }
-    }
-    if lacking.is_empty() {
-        return Ok(matched);
-    }
-    let names = listing(lacking.iter().map(|param| format!("`{}`", param.name)));
-    let explained = lacking
-        .iter()
-        .map(|param| format!("`{}`: {}", param.name, param.about));
-    Err(Error::new(format!("`{name}` needs {names}")).hints(explained))
 }

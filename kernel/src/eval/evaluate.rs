@@ -14,6 +14,8 @@ use crate::value::{
 
 /// Turns of a loop between reports to the progress bar.
 const TURNS_PER_REPORT: usize = 64;
+/// How much of a `while` loop is done.
+const UNKNOWN_FRACTION: f64 = f64::NAN;
 
 impl Interpreter<'_> {
     pub fn eval(&mut self, expr: &Node, scope: &Scope) -> Result<Value> {
@@ -85,6 +87,8 @@ impl Interpreter<'_> {
                 body,
             } => self.for_loop(variable, sequence, body, scope),
             ExprKind::While { condition, body } => {
+                let watch = self.workspace.monitor.watch("Running the loop");
+                watch.report(UNKNOWN_FRACTION)?;
                 while self.condition(condition, scope)? && self.turn(body, scope)? {}
                 Ok(Value::Null)
             }

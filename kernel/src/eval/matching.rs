@@ -1,6 +1,7 @@
 //! R's rules for matching arguments to parameters: by name, by prefix, then by position.
 
-use crate::diag::{Error, Result, closest, count_of, quoted_listing};
+use super::{Command, Need, Param};
+use crate::diag::{Error, Result, closest, count_of, listing, quoted_listing};
 use crate::value::Argument;
 
 /// What matching needs to know of a parameter.
@@ -103,7 +104,7 @@ fn offered<'a>(slots: &[Slot<'a>]) -> impl Iterator<Item = &'a str> {
     usable.map(|slot| slot.name)
 }
 
-pub fn unknown_argument(function: &str, slots: &[Slot], argument: &Argument) -> Error {
+fn unknown_argument(function: &str, slots: &[Slot], argument: &Argument) -> Error {
     let name = argument.name.as_deref().unwrap_or_default();
     let message = format!("`{function}` has no argument `{name}`");
     let error = match closest(name, offered(slots)) {
@@ -132,4 +133,40 @@ fn too_many(function: &str, slots: &[Slot], argument: &Argument) -> Error {
     let error = Error::new(format!("`{function}` takes at most {most}"))
         .hint("to pass several values as one, join them with c()");
     located(error, argument)
+}
+
+/// As [`match_arguments`], and then checks what the command requires and refuses.
+pub fn match_command(command: &Command, name: &str, arguments: Vec<Argument>) -> Result<Matched> {
+    let slot = |param: &Param| Slot {
+        name: param.name,
+        in_full: param.added,
+        offered: !param.is_refused(),
+    };
+    let slots: Vec<Slot> = command.parameters().map(slot).collect();
+    let matched = match_arguments(name, &slots, arguments)?;
+    let mut lacking = Vec::new();
+    for (param, given) in command.parameters().zip(&matched.given) {
+        match (param.need, given) {
+            (Need::Required, None) => lacking.push(param),
+            (Need::Refused, Some(argument)) => {
+                let message = format!("`{name}` does not support the argument `{}`", param.name);
+                return Err(located(Error::new(message).hint(param.about), argument));
+            }
+            (Need::Dots { named: false }, _) => {
+                let written = |dot: &&Argument| dot.name.is_some() && dot.span.is_some();
+                if let Some(dot) = matched.dots.iter().find(written) {
+                    return Err(unknown_argument(name, &slots, dot));
+                }
+            }
+            _ => {}
+        }
+    }
+    if lacking.is_empty() {
+        return Ok(matched);
+    }
+    let names = listing(lacking.iter().map(|param| format!("`{}`", param.name)));
+    let explained = lacking
+        .iter()
+        .map(|param| format!("`{}`: {}", param.name, param.about));
+    Err(Error::new(format!("`{name}` needs {names}")).hints(explained))
 }

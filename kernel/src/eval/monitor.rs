@@ -24,7 +24,7 @@ impl Monitor {
         self.0.interrupted.store(true, Ordering::Relaxed);
     }
 
-    /// The outermost work in hand, and the fraction of it that is done.
+    /// The outermost work in hand, and the fraction of it that is done, or NaN if nobody can tell.
     pub fn progress(&self) -> Option<(String, f64)> {
         let (label, fraction) = *self.tasks().first()?;
         Some((label.to_owned(), fraction))

@@ -1,6 +1,7 @@
 //! The parser, and the way back from a tree to text.
 
 mod ast;
+mod cursor;
 mod deparse;
 mod habits;
 mod lexer;

@@ -2,15 +2,14 @@
 
 use std::rc::Rc;
 
-use super::lexer::{Token, TokenKind, tokens};
+use super::cursor::{Parser, syntax_error};
+use super::lexer::{TokenKind, tokens};
 use super::{
     Arg, BinaryOp, Expr, ExprKind, FunctionDef, NA, Node, Parameter, Text, UnaryOp, habits, pipe,
 };
-use crate::diag::{Error, ErrorKind, Result, Source, Span};
+use crate::diag::{Error, Result, Source, Span};
 
 const MAX_NESTING: usize = 500;
-/// A sum of many terms is a deep tree without being nested, so it has its own, looser limit.
-const MAX_TREE_DEPTH: usize = 10_000;
 
 /// How tightly an operator binds, loosest first.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -54,27 +53,6 @@ pub fn parse_expression(text: &str) -> Result<Node> {
     }
 }
 
-struct Parser {
-    /// Always ends with `End`, which is never stepped over.
-    tokens: Vec<Token>,
-    position: usize,
-    /// The brackets not yet closed.
-    open: Vec<Span>,
-    nesting: usize,
-}
-
-fn syntax_error(message: impl Into<String>, span: &Span) -> Error {
-    Error::new(message).at(span).of_kind(ErrorKind::Syntax)
-}
-
-fn closer_of(opener: &Span) -> &'static str {
-    match opener.text() {
-        "(" => ")",
-        "{" => "}",
-        _ => "]",
-    }
-}
-
 fn level_of(token: &TokenKind) -> Option<Level> {
     Some(match token {
         TokenKind::Special(_) => Level::Special,
@@ -97,117 +75,6 @@ fn level_of(token: &TokenKind) -> Option<Level> {
     })
 }
 
-/// Moving through the tokens.
-impl Parser {
-    fn skip_newlines(&mut self) {
-        while self.tokens[self.position].kind == TokenKind::Newline {
-            self.position += 1;
-        }
-    }
-
-    /// Inside round or square brackets, a line break ends nothing.
-    fn peek(&mut self) -> &Token {
-        if self.open.last().is_some_and(|opener| opener.text() != "{") {
-            self.skip_newlines();
-        }
-        &self.tokens[self.position]
-    }
-
-    fn bump(&mut self) -> Token {
-        let token = self.peek().clone();
-        self.position += usize::from(token.kind != TokenKind::End);
-        token
-    }
-
-    fn at(&mut self, symbol: &'static str) -> bool {
-        self.peek().kind == TokenKind::Symbol(symbol)
-    }
-
-    fn eat(&mut self, symbol: &'static str) -> bool {
-        let found = self.at(symbol);
-        self.position += usize::from(found);
-        found
-    }
-
-    fn eat_word(&mut self, word: &str) -> bool {
-        let found = matches!(&self.peek().kind, TokenKind::Word(next) if **next == *word);
-        self.position += usize::from(found);
-        found
-    }
-
-    fn previous(&self) -> &Span {
-        let before = self.tokens[..self.position].iter();
-        let mut written = before.filter(|token| token.kind != TokenKind::Newline);
-        &written.next_back().unwrap_or(&self.tokens[0]).span
-    }
-
-    fn node(&self, kind: ExprKind, start: &Span) -> Result<Node> {
-        let node = Expr::node(kind, start.to(self.previous()));
-        if node.depth() > MAX_TREE_DEPTH {
-            let message = format!("this expression chains more than {MAX_TREE_DEPTH} operations");
-            return Err(syntax_error(message, start).hint("split it into several statements"));
-        }
-        Ok(node)
-    }
-
-    fn open(&mut self, bracket: &'static str) -> Result<()> {
-        self.skip_newlines();
-        if !self.eat(bracket) {
-            return Err(self.unexpected(&format!("`{bracket}`")));
-        }
-        self.open.push(self.previous().clone());
-        Ok(())
-    }
-
-    fn close(&mut self) -> Result<()> {
-        let Some(opener) = self.open.last().cloned() else {
-            return Ok(());
-        };
-        let closer = closer_of(&opener);
-        for _ in 0..opener.text().len() {
-            if !self.eat(closer) {
-                return Err(self.unexpected(&format!("`{closer}`")));
-            }
-        }
-        self.open.pop();
-        Ok(())
-    }
-
-    fn unexpected(&mut self, expected: &str) -> Error {
-        let token = self.peek().clone();
-        let found = token.span.text();
-        let previous = self.previous();
-        let opener = self.open.last();
-        match (&token.kind, opener) {
-            (TokenKind::End, Some(opener)) => {
-                syntax_error(format!("this `{}` is never closed", opener.text()), opener)
-                    .hint(format!("add the missing `{}`", closer_of(opener)))
-                    .of_kind(ErrorKind::Unfinished)
-            }
-            (TokenKind::End, None) => {
-                syntax_error(format!("{expected} should follow this"), previous)
-                    .of_kind(ErrorKind::Unfinished)
-            }
-            (TokenKind::Symbol(")" | "]" | "}"), None) => {
-                syntax_error(format!("this `{found}` closes nothing"), &token.span)
-                    .hint("remove it, or add the bracket that opens it")
-            }
-            (TokenKind::Symbol(")" | "]" | "}"), Some(opener)) if found != closer_of(opener) => {
-                let (bracket, line) = (opener.text(), opener.line_number());
-                let message = format!("`{found}` cannot close the `{bracket}` of line {line}");
-                syntax_error(message, &token.span)
-                    .hint(format!("close that with `{}` first", closer_of(opener)))
-            }
-            (TokenKind::Newline, _) => {
-                syntax_error(format!("{expected} should follow this"), previous)
-            }
-            _ => syntax_error(format!("expected {expected}, found `{found}`"), &token.span)
-                .hints(habits::slip(previous, &token.span, opener)),
-        }
-    }
-}
-
-/// The grammar.
 impl Parser {
     fn statements(&mut self) -> Result<Vec<Node>> {
         let mut statements = Vec::new();

@@ -4,8 +4,8 @@ use indexmap::IndexSet;
 
 use super::data::{collected, make_room};
 use super::{
-    Class, Data, Kind, List, NA, Names, Text, Value, Vector, date_from_text, ensure_room, names,
-    paced,
+    Class, Data, Kind, List, NA, NOWHERE, Names, Text, Value, Vector, claim_room, date_from_text,
+    ensure_room, names, paced,
 };
 use crate::diag::Result;
 
@@ -19,14 +19,20 @@ pub fn concatenate(parts: &[&Vector]) -> Result<Vector> {
     let is_blank = |part: &Vector| matches!(part.data(), Data::Logical(flags) if flags.iter().all(Option::is_none));
     let mut filled = parts.iter().filter(|part| !is_blank(part)).peekable();
     let first_class = filled.peek().map(|part| part.class().clone());
-    let levels: Option<Vec<&Names>> = filled.map(|part| part.levels()).collect();
-    let class = match (first_class, levels) {
-        (Some(Class::Factor { ordered, .. }), Some(levels)) => {
-            let all: IndexSet<&Text> = levels.into_iter().flat_map(|names| names.iter()).collect();
-            let levels = names(all.into_iter().cloned());
-            Class::Factor { levels, ordered }
+    let all_factors = filled.clone().all(|part| part.levels().is_some());
+    let class = match first_class {
+        Some(first)
+            if filled.clone().all(|part| *part.class() == first) && first != Class::Table =>
+        {
+            first
         }
-        (Some(class @ (Class::Date | Class::Difftime { .. })), _) => class,
+        Some(Class::Factor { .. }) if all_factors => return Ok(factors_joined(parts)),
+        Some(Class::Difftime { .. })
+            if filled.all(|part| matches!(part.class(), Class::Difftime { .. })) =>
+        {
+            Class::Difftime { units: "secs" }
+        }
+        Some(class @ (Class::Date | Class::Difftime { .. })) => class,
         _ => Class::Plain,
     };
     let pieces = collected(paced(parts).map(|part| conform(part, &class)));
@@ -40,10 +46,31 @@ pub fn concatenate(parts: &[&Vector]) -> Result<Vector> {
     Ok(Vector::from(data).with_class(class))
 }
 
+/// Factors whose levels differ, as one that has them all, in the order met.
+fn factors_joined(parts: &[&Vector]) -> Vector {
+    let mut levels: IndexSet<Text> = IndexSet::new();
+    let mut codes = Vec::new();
+    for part in parts {
+        let own = part.levels().cloned().unwrap_or_default();
+        claim_room(levels.len() + own.len(), 96);
+        let places =
+            Vec::from_iter(paced(own.iter()).map(|level| levels.insert_full(level.clone()).0));
+        let length = codes.len() + part.len();
+        make_room(&mut codes, length);
+        codes.extend(
+            part.codes()
+                .into_iter()
+                .map(|code| places.get(code).copied().unwrap_or(NOWHERE)),
+        );
+    }
+    Vector::factor(codes, names(levels))
+}
+
 fn conform(part: &Vector, class: &Class) -> Vector {
     match (class, part.data()) {
-        (Class::Factor { levels, .. }, _) if part.levels() == Some(levels) => part.bare(),
-        (Class::Factor { levels, .. }, _) => part.with_levels(levels.clone()),
+        (Class::Factor { .. }, data) if part.levels().is_none() => data.cast(Kind::Integer).into(),
+        (Class::Factor { .. }, _) => part.bare(),
+        (Class::Difftime { units }, _) if part.levels().is_none() => part.in_units(units).bare(),
         (Class::Date, Data::Text(texts)) => {
             let day = |text: &Option<Text>| text.as_deref().and_then(date_from_text).unwrap_or(NA);
             paced(texts).map(day).collect()
@@ -100,9 +127,13 @@ fn collect_leaves(name: Text, item: Value, recursive: bool, leaves: &mut Vec<(Te
     match item {
         Value::Null => {}
         Value::Frame(frame) => collect_leaves(name, frame.to_list().into(), recursive, leaves),
-        Value::List(ref list) if recursive => {
-            for (name, inner) in element_names(&name, &item).into_iter().zip(list.items()) {
-                collect_leaves(name, inner.clone(), recursive, leaves);
+        Value::List(list) if recursive => {
+            let first = leaves.len();
+            for (inner_name, inner) in list.entries() {
+                collect_leaves(inner_name, inner.clone(), recursive, leaves);
+            }
+            if !name.is_empty() {
+                prefix_names(&name, &mut leaves[first..]);
             }
         }
         Value::Object(ref object) => {
@@ -110,6 +141,39 @@ fn collect_leaves(name: Text, item: Value, recursive: bool, leaves: &mut Vec<(Te
             leaves.push((name, plain.unwrap_or(item)));
         }
         leaf => leaves.push((name, leaf)),
+    }
+}
+
+/// Names the leaves of a list that is itself named `outer`; unnamed ones are numbered straight on.
+fn prefix_names(outer: &Text, leaves: &mut [(Text, Value)]) {
+    let count = leaves.iter().map(|(_, leaf)| element_count(leaf)).sum();
+    let mut positions = 0..;
+    for (name, leaf) in leaves {
+        let inner = element_names(name, leaf).into_iter().zip(&mut positions);
+        let labels =
+            names(inner.map(|(inner, position)| nested_name(outer, &inner, position, count)));
+        *name = Text::default();
+        match leaf {
+            Value::Vector(vector) => *vector = vector.clone().with_shape(None).with_names(labels),
+            _ => *name = labels.first().cloned().unwrap_or_default(),
+        }
+    }
+}
+
+/// The name of the element at `position` among the `count` that were passed as `outer`.
+fn nested_name(outer: &Text, inner: &Text, position: usize, count: usize) -> Text {
+    match (outer.is_empty(), inner.is_empty()) {
+        (true, _) => inner.clone(),
+        (false, false) => format!("{outer}.{inner}").into(),
+        (false, true) if count == 1 => outer.clone(),
+        (false, true) => format!("{outer}{}", position + 1).into(),
+    }
+}
+
+fn element_count(value: &Value) -> usize {
+    match value {
+        Value::Vector(_) | Value::List(_) => value.length(),
+        _ => 1,
     }
 }
 
@@ -123,18 +187,10 @@ fn own_names(value: &Value) -> Option<&Names> {
 
 /// The names that the elements of `value` get when it is passed as `outer = value`.
 fn element_names(outer: &Text, value: &Value) -> Vec<Text> {
-    let count = match value {
-        Value::Vector(_) | Value::List(_) => value.length(),
-        _ => 1,
-    };
+    let (count, unnamed) = (element_count(value), Text::default());
     let name = |position: usize| {
         let inner = own_names(value).and_then(|names| names.get(position));
-        match inner.filter(|inner| !inner.is_empty()) {
-            Some(inner) if outer.is_empty() => inner.clone(),
-            Some(inner) => format!("{outer}.{inner}").into(),
-            None if outer.is_empty() || count == 1 => outer.clone(),
-            None => format!("{outer}{}", position + 1).into(),
-        }
+        nested_name(outer, inner.unwrap_or(&unnamed), position, count)
     };
     collected(paced(0..count).map(name))
 }

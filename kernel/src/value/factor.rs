@@ -69,6 +69,12 @@ impl Vector {
             .with_names(self.names().cloned())
     }
 
+    /// A factor whose levels are the values that occur, in the order in which they first do.
+    pub fn factor_in_order_seen(&self) -> Self {
+        let firsts = self.take(&Groups::in_order_seen(&[self]).first_rows);
+        self.with_levels(names(firsts.texts().into_iter().flatten()))
+    }
+
     /// A factor with exactly these levels, matched by label. Other values become missing.
     pub fn with_levels(&self, levels: Names) -> Self {
         claim_room(levels.len(), BYTES_PER_LEVEL);

@@ -1,10 +1,10 @@
-//! Ordering and grouping rows by the values of some vectors.
+//! Grouping rows by the values of some vectors.
 
 use std::hash::Hash;
 
 use rustc_hash::FxHashMap;
 
-use super::{Data, Vector, is_na};
+use super::{Data, SortKey, Vector, is_na, order};
 
 /// The distinct combinations of some vectors of one length. Missing is a value like any other.
 #[derive(Clone, Debug, Default)]
@@ -13,20 +13,6 @@ pub struct Groups {
     pub of_row: Vec<u32>,
     /// The first row of each group.
     pub first_rows: Vec<usize>,
-}
-
-/// One vector to sort by. Text sorts by code point, a factor by level, and missing values last.
-#[derive(Clone, Copy, Debug)]
-pub struct SortKey<'a> {
-    pub vector: &'a Vector,
-    pub decreasing: bool,
-}
-
-impl<'a> From<&'a Vector> for SortKey<'a> {
-    fn from(vector: &'a Vector) -> Self {
-        let decreasing = false;
-        Self { vector, decreasing }
-    }
 }
 
 impl Groups {
@@ -92,44 +78,4 @@ impl Groups {
         let of_row = keys.enumerate().map(&mut group_of).collect();
         Self { of_row, first_rows }
     }
-}
-
-/// The rows in sorted order. Ties keep the order that they had.
-pub fn order(keys: &[SortKey]) -> Vec<usize> {
-    let length = keys.first().map_or(0, |key| key.vector.len());
-    let mut rows: Vec<usize> = (0..length).collect();
-    for key in keys.iter().rev() {
-        let ranks = sortable_bits(key);
-        let rank_of = |&row: &usize| ranks.get(row).copied().unwrap_or(u64::MAX);
-        let mut ranked: Vec<(u64, usize)> = rows.iter().map(rank_of).zip(0..).collect();
-        ranked.sort_unstable();
-        rows = ranked.into_iter().map(|(_, place)| rows[place]).collect();
-    }
-    rows
-}
-
-/// Integers that sort as the key's values do.
-fn sortable_bits(key: &SortKey) -> Vec<u64> {
-    let numbers = match key.vector.data() {
-        Data::Text(texts) => {
-            let mut distinct: Vec<_> = texts.iter().flatten().collect();
-            distinct.sort_unstable();
-            distinct.dedup();
-            let rank = |text| distinct.partition_point(|other| *other < text) as f64;
-            let ranks = texts
-                .iter()
-                .map(|text| text.as_ref().map_or(f64::NAN, rank));
-            ranks.collect()
-        }
-        _ => key.vector.numbers(),
-    };
-    let bits = |&x: &f64| {
-        let signed = if key.decreasing { -x } else { x } + 0.0;
-        match signed {
-            _ if x.is_nan() => u64::MAX,
-            ..0.0 => !signed.to_bits(),
-            _ => signed.to_bits() | 1 << 63,
-        }
-    };
-    numbers.iter().map(bits).collect()
 }

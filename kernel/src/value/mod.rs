@@ -4,7 +4,9 @@
 
 mod combine;
 mod convert;
+mod creation;
 mod data;
+mod duration;
 mod factor;
 mod format;
 mod frame;
@@ -14,7 +16,9 @@ mod keys;
 mod list;
 mod memory;
 mod object;
+mod ordering;
 mod scope;
+mod shape;
 mod surv;
 mod vector;
 
@@ -24,17 +28,20 @@ use std::rc::Rc;
 pub use combine::{combine, concatenate};
 pub use convert::FromValue;
 pub use data::{Data, Kind, NOWHERE, Numbers, collected};
+pub use duration::{UNITS_IN_SECONDS, seconds_in};
 pub use format::{PrintOptions, date_from_text, date_text, number_text};
 pub use frame::{Frame, RowNames, make_names, make_unique};
 pub use function::{Closure, Formula, Function};
 pub use halt::{allowing_halts, catching_halts, checkpoint, claim_room, paced, sort_paced};
-pub use keys::{Groups, SortKey, order};
+pub use keys::Groups;
 pub use list::List;
 pub use memory::ensure_room;
 pub use object::Object;
+pub use ordering::{SortKey, order};
 pub use scope::{Argument, Binding, Promise, Scope};
+pub use shape::Shape;
 pub use surv::{Censoring, Surv};
-pub use vector::{Attributes, Class, Names, Shape, Vector, names};
+pub use vector::{Attributes, Class, Names, Vector, names};
 
 use crate::diag::count_of;
 use crate::doc::Chart;

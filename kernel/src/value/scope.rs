@@ -230,3 +230,25 @@ impl fmt::Debug for Scope {
         formatter.debug_list().entries(self.names()).finish()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_long_chain_of_scopes_is_freed_on_a_small_stack() {
+        let first = Scope::default();
+        let witness = Rc::downgrade(&first.0);
+        let code = crate::syntax::parse_expression("x").unwrap();
+        let mut last = first;
+        for _ in 0..100_000 {
+            let next = Scope::default();
+            let link = Argument::unevaluated(None, &code, &last);
+            next.bind(&"...".into(), Binding::Dots(Rc::new(vec![link])));
+            last = next;
+        }
+        assert!(witness.upgrade().is_some());
+        drop(last);
+        assert!(witness.upgrade().is_none());
+    }
+}

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::data::collected;
 use super::format::date_text;
-use super::{Data, Kind, NOWHERE, Numbers, Text, Value, claim_room, paced};
+use super::{Data, Kind, NOWHERE, Numbers, Shape, Text, Value, claim_room, paced};
 use crate::diag::count_of;
 use crate::syntax::quote_text;
 
@@ -48,30 +48,6 @@ pub enum Class {
     Difftime { units: &'static str },
     /// Counts, as from `table()`.
     Table,
-}
-
-/// The extent of a matrix or table, whose elements run down the columns.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Shape {
-    pub dims: Vec<usize>,
-    /// R's `dimnames`: one entry for each dimension.
-    pub labels: Vec<Option<Names>>,
-    /// What each dimension is called, if anything.
-    pub titles: Option<Names>,
-}
-
-impl Shape {
-    pub fn new(dims: Vec<usize>) -> Self {
-        Self {
-            labels: vec![None; dims.len()],
-            dims,
-            titles: None,
-        }
-    }
-
-    pub fn labels_of(&self, dimension: usize) -> Option<&Names> {
-        self.labels.get(dimension)?.as_ref()
-    }
 }
 
 /// Facts that commands attach to a vector or a data frame, such as a spline's knots.
@@ -217,30 +193,6 @@ impl Vector {
 
     pub fn attribute(&self, name: &str) -> Option<&Value> {
         self.meta.as_ref()?.attributes.get(name)
-    }
-
-    /// Rows and columns, if this is a matrix.
-    pub fn matrix_size(&self) -> Option<(usize, usize)> {
-        match self.shape()?.dims[..] {
-            [rows, columns] => Some((rows, columns)),
-            _ => None,
-        }
-    }
-
-    /// The labels of a matrix's rows (dimension 0) or columns (1).
-    pub fn labels(&self, dimension: usize) -> Option<&Names> {
-        self.shape()?.labels_of(dimension)
-    }
-
-    /// A matrix's rows, or else the length.
-    pub fn rows(&self) -> usize {
-        self.matrix_size().map_or(self.len(), |(rows, _)| rows)
-    }
-
-    /// One column of a matrix, without names.
-    pub fn column(&self, column: usize) -> Self {
-        let rows = self.rows();
-        self.data.take(column * rows..(column + 1) * rows).into()
     }
 
     /// Whether arithmetic applies: numbers and logicals, but not text or factors.
@@ -415,57 +367,4 @@ impl From<Numbers> for Vector {
             meta: None,
         }
     }
-}
-
-impl From<&[f64]> for Vector {
-    fn from(numbers: &[f64]) -> Self {
-        numbers.iter().copied().collect()
-    }
-}
-
-impl From<&Names> for Vector {
-    fn from(names: &Names) -> Self {
-        names.iter().cloned().collect()
-    }
-}
-
-fn copied(text: &str) -> Text {
-    claim_room(text.len(), 1);
-    text.into()
-}
-
-/// Lets one `$item`, a `Vec` of them or an iterator of them become a vector.
-macro_rules! vector_from {
-    ($($item:ty => $element:expr;)*) => {$(
-        impl<'a> FromIterator<$item> for Vector {
-            fn from_iter<I: IntoIterator<Item = $item>>(items: I) -> Self {
-                Data::from(collected(items.into_iter().map($element))).into()
-            }
-        }
-
-        impl<'a> From<Vec<$item>> for Vector {
-            fn from(items: Vec<$item>) -> Self {
-                items.into_iter().collect()
-            }
-        }
-
-        impl<'a> From<$item> for Vector {
-            fn from(item: $item) -> Self {
-                std::iter::once(item).collect()
-            }
-        }
-    )*};
-}
-
-vector_from! {
-    f64 => std::convert::identity;
-    bool => Some;
-    Option<bool> => std::convert::identity;
-    i32 => Some;
-    Option<i32> => std::convert::identity;
-    usize => |count| i32::try_from(count).ok();
-    Text => Some;
-    Option<Text> => std::convert::identity;
-    String => |text| Some(copied(&text));
-    &'a str => |text| Some(copied(text));
 }

@@ -31,7 +31,13 @@ pub const COMMANDS: &[Command] = &[
         .example("lapply(aml[1:2], range)"),
     Command::new("mapply", in_step)
         .also(&["Map"])
-        .params(&[FUN, Param::dots("Vectors or lists, whose elements are passed together.")])
+        .params(&[
+            FUN,
+            Param::dots("Vectors or lists, whose elements are passed together."),
+            Param::optional("MoreArgs", "A list of further arguments, the same each time."),
+            Param::optional("SIMPLIFY", "Whether to make a vector or a matrix; `Map` does not."),
+            Param::default("USE.NAMES", "TRUE", "Whether the first vector names the results."),
+        ])
         .working_bytes(128)
         .summary("Applies a function to the first elements of several vectors, then the second, and so on.")
         .example("mapply(function(d, n) 1 - d / n, c(3, 1), c(21, 17))"),
@@ -135,18 +141,7 @@ fn simplified_if_asked(call: &mut Call, results: List) -> Result<Value> {
 
 fn in_step(call: &mut Call) -> Result<Value> {
     let (function, given) = (call.function("FUN")?, call.dot_values()?);
-    if let Some((name, _)) = given
-        .iter()
-        .find(|(name, _)| ["MoreArgs", "SIMPLIFY", "USE.NAMES"].contains(&&**name))
-    {
-        return Err(Error::new(format!(
-            "`{}` does not support the argument `{name}`",
-            call.name()
-        ))
-        .hint(
-            "put fixed values inside the function; Map() gives a list, and unname() drops names",
-        ));
-    }
+    let further: List = call.get("MoreArgs")?;
     let lists = given
         .iter()
         .map(|(name, value)| Ok((name, call.convert::<List>("...", value)?)));
@@ -165,16 +160,22 @@ fn in_step(call: &mut Call) -> Result<Value> {
         let argument = |(name, list): &(&Text, List)| {
             Argument::named(name, list.items()[turn % list.len()].clone())
         };
-        call.apply(&function, lists.iter().map(argument).collect())
+        let fixed = further
+            .entries()
+            .map(|(name, item)| Argument::named(&name, item.clone()));
+        call.apply(&function, lists.iter().map(argument).chain(fixed).collect())
     })?;
     let labels = lists
         .first()
         .and_then(|(_, first)| first.names().cloned().or(texts_as_names(&given[0].1)));
-    let results = results.with_names(labels.filter(|labels| labels.len() == count));
-    if call.name() == "Map" {
-        Ok(results.into())
-    } else {
-        simplify(results)
+    let use_names: bool = call.get("USE.NAMES")?;
+    let results = results.with_names(labels.filter(|labels| use_names && labels.len() == count));
+    match call
+        .optional("SIMPLIFY")?
+        .unwrap_or(call.name() == "mapply")
+    {
+        true => simplify(results),
+        false => Ok(results.into()),
     }
 }
 

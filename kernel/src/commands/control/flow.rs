@@ -2,7 +2,7 @@
 
 use crate::diag::Result;
 use crate::eval::{Call, Command, Param};
-use crate::value::{FromValue, Text, Value};
+use crate::value::{FromValue, Text, Value, Vector};
 
 pub const COMMANDS: &[Command] = &[
     Command::new("return", leave)
@@ -36,6 +36,17 @@ fn leave(call: &mut Call) -> Result<Value> {
 fn switch(call: &mut Call) -> Result<Value> {
     let (key, cases) = (call.value("EXPR")?, call.dots());
     let start = match (Text::from_value(&key), f64::from_value(&key)) {
+        _ if key.as_vector().and_then(Vector::levels).is_some() => {
+            return Err(call
+                .error(
+                    "EXPR",
+                    "a factor could choose a case by its code or by its label",
+                )
+                .hint("for its label, write as.character() around it"));
+        }
+        _ if key.classes() == ["character"] && key.missing_rows() == [true] => {
+            cases.iter().position(|case| case.name.is_none())
+        }
         (Some(name), _) => {
             let named = cases
                 .iter()

@@ -6,7 +6,9 @@ use self::pattern::Pattern;
 use crate::diag::{Notice, Result};
 use crate::eval::{Call, Command, Param, Topic};
 use crate::files::dates::{EXCEL_DAYS_TO_1970, recognise};
-use crate::value::{Class, Kind, Numbers, Text, Value, Vector, date_text, number_text};
+use crate::value::{
+    Class, Kind, Numbers, Text, UNITS_IN_SECONDS, Value, Vector, date_text, number_text, seconds_in,
+};
 
 pub static TOPIC: Topic = Topic {
     title: "Dates",
@@ -162,6 +164,7 @@ fn from_numbers(call: &mut Call, given: &Vector) -> Result<Vec<f64>> {
 }
 
 const FORMAT_DATE: Command = Command::new("format", format_date)
+    .also(&["as.character"])
     .on(&["Date"])
     .params(&[
         Param::required("x", "dates"),
@@ -185,18 +188,9 @@ fn format_date(call: &mut Call) -> Result<Value> {
     let pattern =
         pattern.map_err(|error| call.error("format", error.message).hints(error.hints))?;
     let texts = pattern.write(&dates.numbers(), &call.watch("Writing dates"))?;
-    Ok(Vector::from(texts)
-        .with_names(dates.names().cloned())
-        .into())
+    let names = dates.names().filter(|_| call.name() == "format");
+    Ok(Vector::from(texts).with_names(names.cloned()).into())
 }
-
-const UNITS_IN_SECONDS: [(&str, f64); 5] = [
-    ("secs", 1.0),
-    ("mins", 60.0),
-    ("hours", 3_600.0),
-    ("days", 86_400.0),
-    ("weeks", 604_800.0),
-];
 
 const UNITS: Param = Param::choice(
     "units",
@@ -221,7 +215,7 @@ const DIFFTIME: Command = Command::new("difftime", difftime)
 fn difftime(call: &mut Call) -> Result<Value> {
     if call
         .optional::<Text>("tz")?
-        .is_some_and(|zone| UNITS_IN_SECONDS.iter().any(|(unit, _)| *unit == &*zone))
+        .is_some_and(|zone| seconds_in(&zone).is_some())
     {
         let error = call.error("tz", "the third argument of `difftime` is the time zone");
         return Err(error.hint("name the unit, as in units = \"days\""));
@@ -267,6 +261,7 @@ fn difftime(call: &mut Call) -> Result<Value> {
 }
 
 const IN_UNITS: Command = Command::new("as.numeric", in_units)
+    .also(&["as.double"])
     .on(&["difftime"])
     .params(&[Param::required("x", "lengths of time"), UNITS])
     .summary("Gives lengths of time as plain numbers, in their own unit or another.")
@@ -279,18 +274,5 @@ fn units(call: &mut Call) -> Result<&'static str> {
 
 fn in_units(call: &mut Call) -> Result<Value> {
     let lengths: Vector = call.get("x")?;
-    let seconds_in = |name: &str| {
-        let unit = UNITS_IN_SECONDS.iter().find(|(unit, _)| *unit == name);
-        unit.map(|&(_, seconds)| seconds)
-    };
-    let own = match lengths.class() {
-        Class::Difftime { units } => seconds_in(units),
-        _ => None,
-    };
-    Ok(match (own, seconds_in(units(call)?)) {
-        (Some(own), Some(wanted)) => {
-            Vector::from_iter(lengths.numbers().iter().map(|x| x * own / wanted)).into()
-        }
-        _ => lengths.numbers().into(),
-    })
+    Ok(lengths.in_units(units(call)?).numbers().into())
 }

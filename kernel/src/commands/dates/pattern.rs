@@ -6,7 +6,7 @@ use chrono::{DateTime, Datelike, NaiveDate};
 
 use crate::diag::{Error, Notice, Result, count_of};
 use crate::files::{Reading, excerpt};
-use crate::value::{NA, Text};
+use crate::value::{NA, Text, paced};
 
 const CODES: &str =
     "%d is the day, %m the month, %b its name, %Y the year and %y its last two digits";
@@ -113,7 +113,7 @@ impl Pattern {
 
     pub fn write(&self, days: &[f64], progress: &dyn Progress) -> Result<Vec<Option<Text>>> {
         let written = |day: f64| {
-            let seconds = day.is_finite().then(|| (day * 86_400.0).round() as i64)?;
+            let seconds = day.is_finite().then(|| (day * 86_400.0).floor() as i64)?;
             let moment = DateTime::from_timestamp(seconds, 0)?;
             let mut text = String::new();
             moment
@@ -123,6 +123,6 @@ impl Pattern {
             Some(text.into())
         };
         let checked = |&day: &f64| Ok(progress.check().map(|()| written(day))?);
-        days.iter().map(checked).collect()
+        paced(days).map(checked).collect()
     }
 }

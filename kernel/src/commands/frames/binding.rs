@@ -6,8 +6,8 @@ use crate::diag::{Error, Result, count_of, quoted_listing};
 use crate::eval::{Call, Command, Param};
 use crate::syntax::is_plain_name;
 use crate::value::{
-    Frame, FromValue, List, Names, RowNames, Surv, Text, Value, Vector, claim_room, concatenate,
-    make_unique, names, paced,
+    Class, Frame, FromValue, List, Names, RowNames, Surv, Text, Value, Vector, claim_room,
+    concatenate, make_unique, names, paced,
 };
 
 pub const COMMANDS: &[Command] = &[Command::new("cbind", bind)
@@ -209,17 +209,18 @@ fn stack_column(parts: &[&Value]) -> Result<Option<Value>> {
     }
     // Text under a factor joins its levels.
     let under_factor = vectors[0].levels().is_some();
-    let conform = |part: &&Vector| {
-        if under_factor {
-            part.to_factor()
-        } else {
-            Vector::clone(part)
-        }
-    };
-    let vectors: Vec<Vector> = vectors.iter().map(conform).collect();
-    Ok(Some(
-        concatenate(&vectors.iter().collect::<Vec<_>>())?.into(),
-    ))
+    let conform =
+        |part: &&Vector| match (under_factor && part.levels().is_none(), vectors[0].class()) {
+            (true, _) => part.factor_in_order_seen(),
+            (_, Class::Difftime { units }) => part.in_units(units),
+            _ => Vector::clone(part),
+        };
+    let ordered = vectors
+        .iter()
+        .all(|part| part.is_ordered() || part.levels().is_none());
+    let vectors: Vec<Vector> = paced(&vectors).map(conform).collect();
+    let joined = concatenate(&vectors.iter().collect::<Vec<_>>())?;
+    Ok(Some(joined.with_order(ordered).into()))
 }
 
 fn stack_responses(first: &Surv, parts: &[&Value]) -> Option<Value> {

@@ -70,12 +70,15 @@ fn subset(call: &mut Call) -> Result<Value> {
     let rows = condition
         .map(|condition| rows_meeting(call, &condition, x.rows()))
         .transpose()?;
-    let Value::Frame(frame) = &x else {
-        return Ok(rows.map_or(x.clone(), |rows| x.take_rows(&rows)));
+    let column_names = match &x {
+        Value::Frame(frame) => frame.names().clone(),
+        Value::Vector(matrix) if matrix.matrix_size().is_some() => {
+            matrix.labels(1).cloned().unwrap_or_default()
+        }
+        _ => return Ok(rows.map_or(x.clone(), |rows| x.take_rows(&rows))),
     };
     let positions = Frame::new(
-        frame
-            .names()
+        column_names
             .iter()
             .cloned()
             .zip((1..).map(|i: usize| i.into())),
@@ -136,6 +139,9 @@ fn assigned_names(expr: &Expr, names: &mut IndexSet<Text>) {
     if let ExprKind::Assign { target, .. } = &expr.kind {
         names.extend(target.variables().into_iter().next());
     }
+    if let ExprKind::For { variable, .. } = &expr.kind {
+        names.insert(variable.clone());
+    }
     for child in expr.children() {
         assigned_names(child, names);
     }
@@ -147,9 +153,17 @@ fn within(call: &mut Call) -> Result<Value> {
         return Ok(frame.into());
     };
     let scope = scope.with_table(&frame, call.variable_name("data"));
+    // As variables too, so that `rm` can remove them.
+    for (name, column) in frame.entries() {
+        scope.set(name, column.clone());
+    }
     call.interp.eval(&expr, &scope)?;
+    let left: IndexSet<Text> = scope.names().into_iter().collect();
+    let kept = (0..frame.width()).filter(|&position| left.contains(&frame.names()[position]));
+    frame = frame.take_columns(&Vec::from_iter(kept));
     let mut names = IndexSet::new();
     assigned_names(&expr, &mut names);
+    names.retain(|name| left.contains(name));
     // R adds new columns in reverse order.
     for name in names.iter().rev() {
         if let Some(Binding::Value(column)) = scope.get(name) {

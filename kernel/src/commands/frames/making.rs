@@ -2,11 +2,13 @@
 
 use rustc_hash::FxHashSet;
 
+use crate::commands::vectors::{USE_NAMES, joined};
 use crate::diag::{Error, Result, count_of};
+use crate::eval::subscript::{Subscripts, element, select};
 use crate::eval::{Call, Command, Param};
 use crate::value::{
-    Class, Frame, List, Names, RowNames, Shape, Text, Value, Vector, claim_room, collected,
-    combine, ensure_room, make_names, make_unique, names, paced,
+    Argument, Class, Frame, List, Names, RowNames, Shape, Text, Value, Vector, claim_room,
+    collected, ensure_room, make_names, make_unique, names, paced,
 };
 
 const AS_FACTORS: Param =
@@ -16,7 +18,10 @@ pub const COMMANDS: &[Command] = &[
     Command::new("data.frame", data_frame)
         .params(&[
             Param::dots("Columns, as `name = values`, or tables to put side by side."),
-            Param::optional("row.names", "A name for each row."),
+            Param::optional(
+                "row.names",
+                "A name for each row, or the column that holds them.",
+            ),
             Param::default(
                 "check.names",
                 "TRUE",
@@ -54,7 +59,7 @@ pub const COMMANDS: &[Command] = &[
                 "TRUE",
                 "Whether to open the lists inside it too.",
             ),
-            Param::default("use.names", "TRUE", "Whether to keep names."),
+            USE_NAMES,
         ])
         .working_bytes(128)
         .summary("Joins a list's items into one vector.")
@@ -230,14 +235,18 @@ fn with_text_as_factors(mut frame: Frame) -> Frame {
     frame
 }
 
+fn with_mended_names(frame: Frame) -> Frame {
+    let mended: Vec<Text> = frame.names().iter().map(|name| make_names(name)).collect();
+    frame.with_names(make_unique(&mended).into())
+}
+
 fn data_frame(call: &mut Call) -> Result<Value> {
     let mut frame = side_by_side(pieces(call)?)?;
     if call.get("check.names")? {
-        let mended: Vec<Text> = frame.names().iter().map(|name| make_names(name)).collect();
-        frame = frame.with_names(make_unique(&mended).into());
+        frame = with_mended_names(frame);
     }
     if call.has("row.names") {
-        frame = super::dimensions::with_given_row_names(call, frame, "row.names")?;
+        frame = with_chosen_row_names(call, frame)?;
     }
     Ok(if call.get("stringsAsFactors")? {
         with_text_as_factors(frame)
@@ -245,6 +254,26 @@ fn data_frame(call: &mut Call) -> Result<Value> {
         frame
     }
     .into())
+}
+
+/// `row.names` gives the names themselves, or else one column to take them from.
+fn with_chosen_row_names(call: &mut Call, mut frame: Frame) -> Result<Frame> {
+    let given: Vector = call.get("row.names")?;
+    if given.len() != 1 || frame.rows() == 1 {
+        return super::dimensions::with_given_row_names(call, frame, "row.names");
+    }
+    let column = element(&frame.clone().into(), &Subscripts::one(given.clone()), None)?;
+    let position = select(Some(&given.into()), frame.width(), || {
+        Some(frame.names().clone())
+    })?
+    .positions;
+    let others = (0..frame.width()).filter(|other| !position.contains(other));
+    frame = frame.take_columns(&Vec::from_iter(others));
+    let named = call.command(
+        "rownames<-",
+        vec![Argument::positional(frame), Argument::positional(column)],
+    )?;
+    call.convert("row.names", &named)
 }
 
 fn tibble(call: &mut Call) -> Result<Value> {
@@ -285,6 +314,9 @@ fn tibble(call: &mut Call) -> Result<Value> {
 fn as_data_frame(call: &mut Call) -> Result<Value> {
     let x = call.value("x")?.plain();
     let mut frame = to_frame(&x, &call.label("x"))?.dressed_as(&Frame::blank(0));
+    if matches!(x, Value::List(_)) && call.name() != "as_tibble" {
+        frame = with_mended_names(frame);
+    }
     let as_factors = call.optional::<bool>("stringsAsFactors")?;
     if x.classes() == ["table"] {
         let mut labels = frame.names().to_vec();
@@ -319,15 +351,14 @@ fn as_data_frame(call: &mut Call) -> Result<Value> {
 }
 
 fn unlist(call: &mut Call) -> Result<Value> {
-    let (recursive, keep_names): (bool, bool) = (call.get("recursive")?, call.get("use.names")?);
     let list: List = match call.value("x")?.plain() {
         whole @ (Value::List(_) | Value::Frame(_)) => call.convert("x", &whole)?,
-        other => return Ok(other),
+        other => {
+            call.ignore("recursive");
+            call.ignore("use.names");
+            return Ok(other);
+        }
     };
     let items = list.entries().map(|(name, item)| (name, item.clone()));
-    Ok(match combine(items.collect(), recursive)? {
-        Value::Vector(vector) if !keep_names => vector.with_names(None).into(),
-        Value::List(list) if !keep_names => list.with_names(None).into(),
-        joined => joined,
-    })
+    joined(call, items.collect())
 }

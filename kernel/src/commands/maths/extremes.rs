@@ -3,14 +3,28 @@
 use super::sums::{NA_RM, cannot_summarise, in_units_of, pooled};
 use crate::diag::{Error, Result};
 use crate::eval::{Call, Command, Param};
-use crate::value::{Kind, NOWHERE, Value, Vector, order};
+use crate::value::{Class, Kind, NOWHERE, Value, Vector, order};
+
+const VALUES: Param = Param::unnamed_dots("Numbers, dates or text.");
 
 pub const COMMANDS: &[Command] = &[
     Command::new("min", extreme)
-        .also(&["max", "range"])
-        .params(&[Param::unnamed_dots("Numbers, dates or text."), NA_RM])
+        .also(&["max"])
+        .params(&[VALUES, NA_RM])
         .working_bytes(0)
-        .summary("The smallest value, the largest, or both.")
+        .summary("The smallest value, or the largest.")
+        .example("max(lung$time)"),
+    Command::new("range", extreme)
+        .params(&[
+            VALUES,
+            NA_RM,
+            Param::default(
+                "finite",
+                "FALSE",
+                "Whether to leave out missing and infinite numbers.",
+            ),
+        ])
+        .summary("The smallest value and the largest.")
         .example("range(lung$time)"),
     Command::new("pmin", parallel)
         .also(&["pmax"])
@@ -20,7 +34,13 @@ pub const COMMANDS: &[Command] = &[
 ];
 
 fn extreme(call: &mut Call) -> Result<Value> {
-    let all = pooled(call)?.with_names(None);
+    let mut all = pooled(call)?.with_names(None);
+    if call.optional("finite")? == Some(true) && all.is_numeric() {
+        let numbers = all.numbers();
+        all = all.take(&Vec::from_iter(
+            (0..all.len()).filter(|&i| numbers[i].is_finite()),
+        ));
+    }
     if all.levels().is_some() && !all.is_ordered() {
         return Err(cannot_summarise(call, &all.into()));
     }
@@ -102,6 +122,10 @@ fn parallel(call: &mut Call) -> Result<Value> {
     };
     let mut best = first.recycled(length).numbers().to_vec();
     for part in &parts[1..] {
+        let part = match first.class() {
+            Class::Difftime { units } => part.in_units(units),
+            _ => part.clone(),
+        };
         for (best, &x) in best.iter_mut().zip(part.numbers().iter().cycle()) {
             *best = if !skip_missing && (best.is_nan() || x.is_nan()) {
                 *best + x
@@ -115,12 +139,11 @@ fn parallel(call: &mut Call) -> Result<Value> {
         .map(Vector::kind)
         .fold(Kind::Integer, Kind::max);
     let result = Vector::from(Vector::from(best).data().cast(kind));
-    Ok(in_units_of(
-        if first.len() == length {
-            result.laid_out_as(first)
-        } else {
-            result
-        },
-        first,
-    ))
+    Ok(match first.len() == length {
+        true => result
+            .laid_out_as(first)
+            .with_class(first.class().clone())
+            .into(),
+        false => in_units_of(result, first),
+    })
 }

@@ -18,9 +18,8 @@ pub const COMMANDS: &[Command] = &[
                 "y",
                 "Its heights: one before the first jump, and one after each.",
             ),
-            Param::default(
-                "right",
-                "FALSE",
+            Param::optional("f", "The weight of the later height between two jumps: 0, or 1 with `right = TRUE`."),
+Param::default( "right", "FALSE",
                 "Whether it keeps the earlier height at a jump.",
             ),
         ])
@@ -59,7 +58,7 @@ pub const COMMANDS: &[Command] = &[
             ),
             Param::optional(
                 "ties",
-                "The function that merges the values at a repeated place; `mean` by default.",
+                "How the values at a repeated place merge: `mean`, `min`, `max`, or `\"ordered\"` for not at all.",
             ),
         ])
         .working_bytes(64)
@@ -127,6 +126,14 @@ fn stepfun(call: &mut Call) -> Result<Value> {
             .hint("start with the height before the first jump, as in c(1, fit$surv)"));
     }
     let left_continuous = call.get("right")?;
+    if call
+        .optional::<f64>("f")?
+        .is_some_and(|f| f != f64::from(left_continuous))
+    {
+        return Err(call
+            .error("f", "`f` must be 0, or 1 with `right = TRUE`")
+            .hint("approx() with method = \"constant\" takes any `f`"));
+    }
     Ok(Value::object(StepFunction {
         jumps,
         heights,
@@ -145,7 +152,7 @@ fn step_heights(call: &mut Call) -> Result<Value> {
     Ok(Vector::from_iter(paced(call.get::<Numbers>("v")?.iter()).map(height)).into())
 }
 
-/// The known points, sorted, with one value for each place.
+/// The known points, sorted, with the values at one place merged as `ties` asks.
 fn known_points(call: &mut Call) -> Result<Vec<(f64, f64)>> {
     let (x, y): (Numbers, Numbers) = (call.get("x")?, call.get("y")?);
     if x.len() != y.len() {
@@ -158,7 +165,18 @@ fn known_points(call: &mut Call) -> Result<Vec<(f64, f64)>> {
             ),
         ));
     }
+    let points = x.iter().copied().zip(y.iter().copied());
+    let mut points: Vec<(f64, f64)> = points.filter(|(x, y)| !x.is_nan() && !y.is_nan()).collect();
     let merge: fn(&[f64]) -> f64 = match call.value("ties")? {
+        Value::Vector(word) if word.words().concat() == "ordered" => {
+            return match points.is_sorted_by_key(|point| point.0) {
+                true => Ok(points),
+                false => Err(call.error(
+                    "x",
+                    "with ties = \"ordered\", `x` must be in increasing order",
+                )),
+            };
+        }
         Value::Null | Value::Function(Function::Command("mean")) => mean,
         Value::Function(Function::Command("min")) => {
             |tied| tied.iter().copied().fold(f64::NAN, f64::min)
@@ -166,10 +184,8 @@ fn known_points(call: &mut Call) -> Result<Vec<(f64, f64)>> {
         Value::Function(Function::Command("max")) => {
             |tied| tied.iter().copied().fold(f64::NAN, f64::max)
         }
-        _ => return Err(call.error("ties", "`ties` must be mean, min or max")),
+        _ => return Err(call.error("ties", "`ties` must be mean, min, max or \"ordered\"")),
     };
-    let points = x.iter().copied().zip(y.iter().copied());
-    let mut points: Vec<(f64, f64)> = points.filter(|(x, y)| !x.is_nan() && !y.is_nan()).collect();
     sort_paced(&mut points, |a, b| a.0.total_cmp(&b.0));
     let merged = |tied: &[(f64, f64)]| {
         (

@@ -44,7 +44,8 @@ pub fn sample_quantile(sorted: &[f64], p: f64, definition: usize) -> f64 {
     // n × p can fall just short of the whole number that it stands for.
     let slack = 4.0 * f64::EPSILON;
     let whole = (place + slack).floor();
-    let between = place - whole > slack;
+    // The three definitions that jump do so, in R, at the least excess.
+    let between = place - whole > if definition <= 3 { 0.0 } else { slack };
     let weight = match definition {
         1 => f64::from(between),
         2 if between => 1.0,

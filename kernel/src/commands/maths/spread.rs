@@ -153,6 +153,15 @@ fn association(call: &mut Call) -> Result<Value> {
 }
 
 fn correlation(call: &mut Call, x: &[f64], y: &[f64]) -> f64 {
+    // A correlation has no scale, so each side is brought near 1, where no square overflows.
+    let [x, y] = [x, y].map(|side| {
+        let largest = side
+            .iter()
+            .fold(f64::MIN_POSITIVE, |largest, x| largest.max(x.abs()));
+        let scale = largest.log2().floor().exp2();
+        collected(side.iter().map(|x| x / scale))
+    });
+    let (x, y) = (&x, &y);
     let spread = (covariance(x, x) * covariance(y, y)).sqrt();
     if spread == 0.0 {
         call.warn("a variable does not vary, so its correlation is NA");

@@ -30,7 +30,7 @@ pub const COMMANDS: &[Command] = &[
     Command::new("weighted.mean", weighted_mean)
         .params(&[
             Param::required("x", "Numbers."),
-            Param::required("w", "A weight for each."),
+            Param::optional("w", "A weight for each; equal ones by default."),
             NA_RM,
         ])
         .summary("The weighted mean.")
@@ -71,6 +71,8 @@ pub fn mean(numbers: &[f64]) -> f64 {
     let rough = sum(numbers.iter().copied()) / count;
     match rough.is_finite() {
         true => rough + sum(numbers.iter().map(|x| x - rough)) / count,
+        // The sum may overflow where the mean does not.
+        false if rough.is_infinite() => sum(numbers.iter().map(|x| x / count)),
         false => rough,
     }
 }
@@ -115,6 +117,11 @@ pub fn pooled(call: &mut Call) -> Result<Vector> {
             Value::Frame(frame) => frame.to_matrix()?,
             other => Vector::from_value(&other).ok_or_else(|| cannot_summarise(call, &other))?,
         });
+    }
+    if let Some(factor) = parts.iter().find(|part| part.levels().is_some())
+        && parts.iter().any(|part| part.levels().is_none())
+    {
+        return Err(cannot_summarise(call, &factor.clone().into()));
     }
     let all = match &parts[..] {
         [only] => only.clone(),
@@ -179,7 +186,11 @@ fn mean_command(call: &mut Call) -> Result<Value> {
 }
 
 fn weighted_mean(call: &mut Call) -> Result<Value> {
-    let (x, weights): (Numbers, Numbers) = (call.get("x")?, call.get("w")?);
+    let x: Numbers = call.get("x")?;
+    let weights: Numbers = match call.has("w") {
+        true => call.get("w")?,
+        false => vec![1.0; x.len()].into(),
+    };
     if x.len() != weights.len() {
         let (given, needed) = (
             count_of(weights.len(), "weight"),

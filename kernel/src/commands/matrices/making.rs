@@ -149,6 +149,14 @@ fn outer(call: &mut Call) -> Result<Value> {
     let function = call.function("FUN")?;
     let result = call.apply(&function, pairs.into_iter().chain(call.dots()).collect())?;
     match result.as_vector().filter(|cells| cells.len() == count) {
+        Some(cells) if x.matrix_size().or(y.matrix_size()).is_some() => {
+            let [first, second] = [&x, &y].map(Vector::extent);
+            let shape = Shape {
+                labels: [first.labels, second.labels].concat(),
+                ..Shape::new([first.dims, second.dims].concat())
+            };
+            Ok(cells.unfactored().with_shape(shape).into())
+        }
         Some(cells) => {
             let matrix = Vector::matrix(cells.unfactored(), x.len(), y.len());
             Ok(matrix

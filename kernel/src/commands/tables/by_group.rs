@@ -86,6 +86,14 @@ fn check_rows(call: &Call, parameter: &str, groups: usize, rows: usize) -> Resul
         .hint("give the column itself, as in lung$sex, not its name"))
 }
 
+/// What is to be divided into groups: a table's rows, but a matrix's cells.
+fn divisible(call: &mut Call, parameter: &str) -> Result<Value> {
+    Ok(match call.value(parameter)?.plain() {
+        Value::Vector(cells) if cells.matrix_size().is_some() => cells.bare().into(),
+        other => other,
+    })
+}
+
 /// `FUN` of the given rows of `values`, for each set of rows.
 fn apply_to_each<'r>(
     call: &mut Call,
@@ -119,7 +127,7 @@ fn cell_names(crossing: &Crossing, separator: &str) -> Vec<Text> {
 }
 
 fn tapply(call: &mut Call) -> Result<Value> {
-    let (values, index) = (call.value("X")?.plain(), call.value("INDEX")?);
+    let (values, index) = (divisible(call, "X")?, call.value("INDEX")?);
     let mut crossing = Crossing::of(&vectors_in(call, "INDEX", &index)?)?;
     check_rows(call, "INDEX", crossing.cell_of.len(), values.rows())?;
     crossing
@@ -158,7 +166,7 @@ fn tapply(call: &mut Call) -> Result<Value> {
 }
 
 fn split(call: &mut Call) -> Result<Value> {
-    let values = call.value("x")?.plain();
+    let values = divisible(call, "x")?;
     let mut groupings = match call.value("f")? {
         Value::Formula(formula) => Sides::evaluate(call, &formula, "x")?.right,
         other => vectors_in(call, "f", &other)?,

@@ -102,11 +102,16 @@ fn table(call: &mut Call) -> Result<Value> {
             .zip(titles)
             .for_each(|((title, _), new)| *title = new);
     }
-    let excluded = FxHashSet::from_iter(call.get::<Vector>("exclude")?.texts());
+    let mut excluded = FxHashSet::from_iter(call.get::<Vector>("exclude")?.texts());
     let missing = match call.choice("useNA")? {
         _ if call.has("exclude") && !call.has("useNA") && !excluded.contains(&None) => "ifany",
         choice => choice,
     };
+    let has_nan =
+        |(_, vector): &(Text, Vector)| vector.kind() == Kind::Double && vector.data().any_missing();
+    if missing == "no" && !call.has("exclude") && vectors.iter().any(has_nan) {
+        excluded.insert(Some("NaN".into()));
+    }
     let dimension = |(title, vector): (Text, Vector)| {
         let factor = vector.to_factor();
         let levels = factor
@@ -197,8 +202,7 @@ fn expand_grid(call: &mut Call) -> Result<Value> {
     for (number, (name, mut vector)) in (1..).zip(vectors) {
         call.interp.check_interrupt()?;
         if as_factors && vector.kind() == Kind::Text {
-            let seen: indexmap::IndexSet<Text> = vector.texts().into_iter().flatten().collect();
-            vector = vector.with_levels(names(seen));
+            vector = vector.factor_in_order_seen();
         }
         let positions: Vec<usize> = (0..grid.rows())
             .map(|row| row / run % vector.len())

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use super::cells::coordinates;
 use crate::diag::Result;
+use crate::eval::operators::refill;
 use crate::eval::{Call, Command, Param};
 use crate::value::{Argument, Class, NA, Shape, Text, Value, Vector, ensure_room, names, paced};
 
@@ -67,10 +68,7 @@ fn margins(call: &mut Call, shape: &Shape) -> Result<Option<Vec<usize>>> {
 
 fn proportions(call: &mut Call) -> Result<Value> {
     let table = numeric_array(call, "x")?;
-    let shape = table
-        .shape()
-        .cloned()
-        .unwrap_or_else(|| Shape::new(vec![table.len()]));
+    let shape = table.extent();
     let within = margins(call, &shape)?.unwrap_or_default();
     let group_of = |cell: usize| {
         let place: Vec<usize> = coordinates(cell, &shape.dims).collect();
@@ -91,7 +89,11 @@ fn proportions(call: &mut Call) -> Result<Value> {
     } else {
         Class::Plain
     };
-    Ok(shares.laid_out_as(&table).with_class(class).into())
+    let shares = shares.laid_out_as(&table).with_class(class);
+    Ok(match call.value("x")? {
+        Value::Frame(frame) => refill(&frame, &shares)?.into(),
+        _ => shares.into(),
+    })
 }
 
 fn add_margins(call: &mut Call) -> Result<Value> {

@@ -140,6 +140,13 @@ fn summary(call: &mut Call) -> Result<Value> {
     let value = call.value("object")?;
     let (document, plain) = match value.plain() {
         Value::Frame(table) => (of_table(call, &table)?, None),
+        Value::Null => {
+            let plain = Vector::from(vec!["0", "NULL", "NULL"])
+                .with_names(names(["Length", "Class", "Mode"]));
+            let table = Table::new(call.label("object"), ["Length", "Class"])
+                .row([Cell::count(0), Cell::text("NULL")]);
+            (table.into(), Some(plain.into()))
+        }
         Value::Vector(vector)
             if vector.matrix_size().is_some() && *vector.class() != Class::Table =>
         {

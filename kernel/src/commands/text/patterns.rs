@@ -14,7 +14,10 @@ const IGNORE_CASE: Param = Param::default(
     "FALSE",
     "Whether capitals match small letters.",
 );
-const PERL: Param = Param::optional("perl", "Makes no difference here.");
+const PERL: Param = Param::optional(
+    "perl",
+    "Whether `\\\\U` and `\\\\L` change case in a replacement.",
+);
 const FIXED: Param = Param::default("fixed", "FALSE", "Whether the pattern is plain text.");
 
 pub const COMMANDS: &[Command] = &[
@@ -34,6 +37,7 @@ pub const COMMANDS: &[Command] = &[
                 "Whether to give the texts, not their positions.",
             ),
             FIXED,
+            Param::default("invert", "FALSE", "Whether to find the others."),
         ])
         .summary("Finds the texts that hold a pattern.")
         .example("grep(\"karno\", names(lung), value = TRUE)"),
@@ -67,11 +71,14 @@ pub const COMMANDS: &[Command] = &[
 
 fn compile(call: &mut Call, name: &str) -> Result<Regex> {
     call.ignore("perl");
-    let written: Text = call.get(name)?;
+    let written: Text = match name {
+        "split" => call.optional(name)?.unwrap_or_default(),
+        _ => call.get(name)?,
+    };
     let pattern = if call.get("fixed")? {
         regex_lite::escape(&written)
     } else {
-        written.to_string()
+        with_plain_brackets(&written)
     };
     let ignore_case = call.optional("ignore.case")?.unwrap_or(false);
     RegexBuilder::new(&pattern)
@@ -84,6 +91,39 @@ fn compile(call: &mut Call, name: &str) -> Result<Regex> {
             )
             .hint("to match the characters as they are, add fixed = TRUE")
         })
+}
+
+/// Escapes each `[` inside a set such as `[][]`, where R takes it as itself.
+fn with_plain_brackets(pattern: &str) -> String {
+    let mut escaped = String::new();
+    let mut set_start = None;
+    let mut characters = pattern.char_indices();
+    while let Some((at, c)) = characters.next() {
+        match (c, set_start) {
+            ('\\', _) => {
+                escaped.push(c);
+                escaped.extend(characters.next().map(|(_, next)| next));
+                continue;
+            }
+            ('[', None) => set_start = Some(at + 1),
+            ('[', Some(_)) if pattern[at..].starts_with("[:") => {
+                escaped.push(c);
+                escaped.extend(
+                    characters
+                        .by_ref()
+                        .map(|(_, c)| c)
+                        .take_while(|&c| c != ']'),
+                );
+                escaped.push(']');
+                continue;
+            }
+            (']', Some(start)) if !matches!(&pattern[start..at], "" | "^") => set_start = None,
+            ('[' | ']', Some(_)) => escaped.push('\\'),
+            _ => {}
+        }
+        escaped.push(c);
+    }
+    escaped
 }
 
 fn matching(call: &mut Call) -> Result<Vec<bool>> {
@@ -100,28 +140,35 @@ fn grepl(call: &mut Call) -> Result<Value> {
 
 fn grep(call: &mut Call) -> Result<Value> {
     let found = matching(call)?;
-    let positions = (0..found.len()).filter(|&position| found[position]);
+    let (x, invert): (Vector, bool) = (call.get("x")?, call.get("invert")?);
+    let positions = (0..found.len())
+        .filter(|&position| found[position] != invert && !x.data().is_missing(position));
     Ok(match call.get("value")? {
-        true => call
-            .get::<Vector>("x")?
-            .take(&Vec::from_iter(positions))
-            .texts()
-            .into(),
+        true => {
+            let kept = x.take(&Vec::from_iter(positions));
+            Vector::from(kept.texts()).laid_out_as(&kept).into()
+        }
         false => Vector::from_iter(positions.map(|position| position + 1)).into(),
     })
 }
 
-/// `template` with `\1` to `\9` replaced by the bracketed parts of a match.
-fn expand(template: &str, found: &Captures) -> String {
+/// `template` with `\1` to `\9` replaced by the bracketed parts of a match. In Perl's dialect,
+/// `\U` and `\L` change the case of those that follow, until `\E`.
+fn expand(template: &str, found: &Captures, perl: bool) -> String {
     let mut text = String::new();
+    let mut recase: fn(&str) -> String = str::to_owned;
     let mut characters = template.chars();
     while let Some(c) = characters.next() {
-        let escaped = (c == '\\').then(|| characters.next()).flatten();
-        match escaped.and_then(|digit| digit.to_digit(10)) {
-            Some(group) => {
-                text.push_str(found.get(group as usize).map_or("", |part| part.as_str()))
+        match (c == '\\').then(|| characters.next()).flatten() {
+            Some(digit) if let Some(group) = digit.to_digit(10) => {
+                text.push_str(&recase(
+                    found.get(group as usize).map_or("", |part| part.as_str()),
+                ));
             }
-            None => text.push(escaped.unwrap_or(c)),
+            Some('U') if perl => recase = str::to_uppercase,
+            Some('L') if perl => recase = str::to_lowercase,
+            Some('E') if perl => recase = str::to_owned,
+            escaped => text.push(escaped.unwrap_or(c)),
         }
     }
     text
@@ -157,16 +204,17 @@ fn substitute(call: &mut Call) -> Result<Value> {
         3,
     )?;
     let literal: bool = call.get("fixed")?;
+    let perl = call.optional("perl")? == Some(true);
     let replacement = |found: &Captures| {
         checkpoint();
         if literal {
             template.to_string()
         } else {
-            expand(&template, found)
+            expand(&template, found, perl)
         }
     };
     change_each(call, |_, text| {
-        pattern.replacen(text, limit, replacement).into_owned()
+        Some(pattern.replacen(text, limit, replacement).into_owned())
     })
 }
 

@@ -192,8 +192,8 @@ impl Placeholder {
             ),
         };
         let sign = match x {
-            ..0.0 => "-",
             _ if x.is_nan() => "",
+            _ if x < 0.0 || x.is_sign_negative() && !needs_whole => "-",
             _ if self.flags.contains('+') => "+",
             _ if self.flags.contains(' ') => " ",
             _ => "",

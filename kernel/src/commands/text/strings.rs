@@ -20,8 +20,8 @@ pub const COMMANDS: &[Command] = &[
         .summary("Takes a stretch of each text.")
         .example("substr(\"1986-12-02\", 1, 4)"),
     Command::new("toupper", |call| match call.name() {
-        "toupper" => change_each(call, |_, text| text.to_uppercase()),
-        _ => change_each(call, |_, text| text.to_lowercase()),
+        "toupper" => change_each(call, |_, text| Some(text.to_uppercase())),
+        _ => change_each(call, |_, text| Some(text.to_lowercase())),
     })
     .also(&["tolower"])
     .params(&[X])
@@ -37,19 +37,23 @@ pub const COMMANDS: &[Command] = &[
 ];
 
 /// Changes each text of the argument `x` that is not missing; `change` gets its position too.
-pub fn change_each(call: &mut Call, change: impl Fn(usize, &str) -> String) -> Result<Value> {
+pub fn change_each(
+    call: &mut Call,
+    change: impl Fn(usize, &str) -> Option<String>,
+) -> Result<Value> {
     let x: Vector = call.get("x")?;
-    let changed = |(position, text): (usize, Option<Text>)| {
-        text.map(|text| Text::from(change(position, &text)))
-    };
-    Ok(Vector::from_iter(paced(x.texts()).enumerate().map(changed))
-        .laid_out_as(&x)
-        .into())
+    let changed =
+        |(position, text): (usize, Option<Text>)| change(position, &text?).map(Text::from);
+    let texts = Vector::from_iter(paced(x.texts()).enumerate().map(changed));
+    Ok(match x.kind() {
+        Kind::Text => texts.laid_out_as(&x).into(),
+        _ => texts.into(),
+    })
 }
 
 fn nchar(call: &mut Call) -> Result<Value> {
     let x: Vector = call.get("x")?;
-    let missing = (x.kind() == Kind::Logical).then_some(2);
+    let missing = (x.kind() == Kind::Logical && x.len() == 1).then_some(2);
     let counts =
         paced(x.texts()).map(|text| text.map(|text| text.chars().count() as i32).or(missing));
     Ok(Vector::from_iter(counts).laid_out_as(&x).into())
@@ -61,11 +65,12 @@ fn substr(call: &mut Call) -> Result<Value> {
         return Err(call.error("start", "`start` and `stop` cannot be empty"));
     }
     change_each(call, |position, text| {
-        let [first, last] = [&start, &stop].map(|ends| ends[position % ends.len()] as usize);
-        text.chars()
-            .take(last)
-            .skip(first.saturating_sub(1))
-            .collect()
+        let [first, last] = [&start, &stop].map(|ends| ends[position % ends.len()]);
+        let stretch = text
+            .chars()
+            .take(last as usize)
+            .skip((first as usize).saturating_sub(1));
+        (!first.is_nan() && !last.is_nan()).then(|| stretch.collect())
     })
 }
 
@@ -75,5 +80,5 @@ fn trimws(call: &mut Call) -> Result<Value> {
         "right" => str::trim_end,
         _ => str::trim,
     };
-    change_each(call, |_, text| trim(text).to_owned())
+    change_each(call, |_, text| Some(trim(text).to_owned()))
 }

@@ -9,7 +9,7 @@ use crate::value::{
 
 pub const COMMANDS: &[Command] = &[Command::new("cut", cut)
     .params(&[
-        Param::required("x", "Numbers."),
+        Param::required("x", "Numbers or dates."),
         Param::required(
             "breaks",
             "The ends of the intervals, or how many equal ones to make.",
@@ -23,10 +23,9 @@ pub const COMMANDS: &[Command] = &[Command::new("cut", cut)
             "FALSE",
             "Whether the outermost interval includes its open end.",
         ),
-        Param::default(
+        Param::optional(
             "right",
-            "TRUE",
-            "Whether intervals are (a, b] rather than [a, b).",
+            "Whether intervals are (a, b] rather than [a, b); by default they are, but for dates.",
         ),
         Param::default("dig.lab", "3", "Digits in the labels."),
         Param::default(
@@ -104,8 +103,16 @@ fn interval_labels(breaks: &[f64], digits: usize, right: bool, closed: bool) -> 
 
 fn cut(call: &mut Call) -> Result<Value> {
     let x: Numbers = call.get("x")?;
+    let is_date = call.value("x")?.classes() == ["Date"];
+    let given = call.value("breaks")?;
+    if is_date && (given.classes() != ["Date"] || given.length() < 2) {
+        return Err(call.wrong_type("breaks", "two or more dates", &given).hint(
+            "make them with seq(first, last, by = \"year\"), or group by format(x, \"%Y\")",
+        ));
+    }
     let breaks = breaks_for(call, &x)?;
-    let (right, closed): (bool, bool) = (call.get("right")?, call.get("include.lowest")?);
+    let right = call.optional("right")?.unwrap_or(!is_date);
+    let closed: bool = call.get("include.lowest")?;
     let count = breaks.len() - 1;
     let interval =
         |&x: &f64| match breaks.partition_point(|&end| if right { end < x } else { end <= x }) {
@@ -129,7 +136,10 @@ fn cut(call: &mut Call) -> Result<Value> {
             .hint("widen `breaks`; for a value on the outermost break, add include.lowest = TRUE"),
         );
     }
-    let usual = interval_labels(&breaks, call.get("dig.lab")?, right, closed);
+    let usual = match is_date {
+        true => names(Vector::dates(breaks[..count].to_vec()).words()),
+        false => interval_labels(&breaks, call.get("dig.lab")?, right, closed),
+    };
     let factor = Vector::factor(codes.iter().copied(), usual);
     let factor = match call.optional::<Vector>("labels")? {
         None => factor,

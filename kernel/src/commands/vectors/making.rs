@@ -4,15 +4,24 @@ use crate::diag::Result;
 use crate::eval::{Call, Command, Param, operators};
 use crate::syntax::BinaryOp;
 use crate::value::{
-    Class, FromValue, Kind, List, Numbers, Text, Value, Vector, combine, ensure_room,
+    Class, Data, FromValue, Kind, List, Numbers, Text, Value, Vector, combine, ensure_room,
 };
 
+pub const USE_NAMES: Param = Param::default("use.names", "TRUE", "Whether to keep names.");
+
 pub const COMMANDS: &[Command] = &[
-    Command::new("c", |call| combine(call.dot_values()?, false))
-        .params(&[Param::dots("Values, perhaps with names.")])
-        .working_bytes(0)
-        .summary("Joins values into one vector.")
-        .example("c(6, 7, 10, 13)"),
+    Command::new("c", |call| {
+        let items = call.dot_values()?;
+        joined(call, items)
+    })
+    .params(&[
+        Param::dots("Values, perhaps with names."),
+        Param::default("recursive", "FALSE", "Whether to open lists."),
+        USE_NAMES,
+    ])
+    .working_bytes(0)
+    .summary("Joins values into one vector.")
+    .example("c(6, 7, 10, 13)"),
     Command::new("seq", seq)
         .params(&[
             Param::optional("from", "The first number; 1 by default."),
@@ -81,6 +90,16 @@ pub const COMMANDS: &[Command] = &[
         .example("append(c(2, 3), 1, after = 0)"),
 ];
 
+/// `items` end to end, as the arguments `recursive` and `use.names` ask.
+pub fn joined(call: &mut Call, items: Vec<(Text, Value)>) -> Result<Value> {
+    let keep_names: bool = call.get("use.names")?;
+    Ok(match combine(items, call.get("recursive")?)? {
+        Value::Vector(vector) if !keep_names => vector.with_names(None).into(),
+        Value::List(list) if !keep_names => list.with_names(None).into(),
+        joined => joined,
+    })
+}
+
 fn one_to(count: usize) -> Result<Value> {
     ensure_room(count as f64, 8)?;
     Ok(Vector::from_iter(1..=count).into())
@@ -141,12 +160,15 @@ fn seq(call: &mut Call) -> Result<Value> {
     let is_date = first
         .as_vector()
         .is_some_and(|first| *first.class() == Class::Date);
-    Ok(if is_date {
-        Vector::dates(numbers)
-    } else {
-        numbers.into()
-    }
-    .into())
+    let is_integer = |value: &Value| value.classes() == ["integer"];
+    let is_whole = is_integer(&first)
+        && is_integer(&call.value("by")?)
+        && numbers.iter().all(|x| x.abs() <= f64::from(i32::MAX));
+    Ok(match (is_date, is_whole) {
+        (true, _) => Vector::dates(numbers).into(),
+        (_, true) => Data::from(numbers).cast(Kind::Integer).into(),
+        _ => numbers.into(),
+    })
 }
 
 fn colon(call: &mut Call, from: f64, to: f64) -> Result<Value> {
@@ -174,7 +196,10 @@ fn stepping(call: &Call, from: f64, to: f64, by: f64) -> Result<Vec<f64>> {
 }
 
 fn rep(call: &mut Call) -> Result<Value> {
-    let x = call.value("x")?.plain();
+    let x = match call.value("x")?.plain() {
+        Value::Frame(frame) => frame.to_list().into(),
+        other => other,
+    };
     let each = repeats(call, "each")?;
     let [each] = each[..] else {
         return Err(call

@@ -10,6 +10,7 @@ pub mod parts;
 mod searching;
 
 use crate::eval::Topic;
+pub use making::{USE_NAMES, joined};
 
 pub static TOPIC: Topic = Topic {
     title: "Vectors",

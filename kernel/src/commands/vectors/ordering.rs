@@ -3,7 +3,9 @@
 use crate::diag::{Error, Result, count_of};
 use crate::eval::subscript::{Subscripts, extract};
 use crate::eval::{Call, Command, Param};
-use crate::value::{Frame, FromValue, Groups, NA, SortKey, Value, Vector, order, paced};
+use crate::value::{
+    Data, Frame, FromValue, Groups, Kind, NA, SortKey, Value, Vector, order, paced,
+};
 
 const DECREASING: Param = Param::default("decreasing", "FALSE", "Whether the largest comes first.");
 
@@ -29,6 +31,7 @@ pub const COMMANDS: &[Command] = &[
                 "Missing values go last (`TRUE`), first (`FALSE`) or away (`NA`).",
             ),
             DECREASING,
+            Param::optional("method", "Makes no difference here."),
         ])
         .summary("Gives the positions that would sort some vectors.")
         .example("head(aml[order(aml$time, -aml$status), ])"),
@@ -102,6 +105,9 @@ fn one_based(positions: Vec<usize>) -> Vector {
 
 fn sort(call: &mut Call) -> Result<Value> {
     let x = match call.value("x")?.plain() {
+        Value::Null => {
+            return sorted_positions(call, &[Vector::from(Vec::<f64>::new())]).map(|_| Value::Null);
+        }
         Value::Frame(_) => {
             return Err(call
                 .error("x", "`sort` works on a vector, not a data frame")
@@ -119,6 +125,7 @@ fn sort(call: &mut Call) -> Result<Value> {
 }
 
 fn order_command(call: &mut Call) -> Result<Value> {
+    call.ignore("method");
     let values = call.dot_values()?;
     let vectors = values.iter().map(|(_, value)| call.convert("...", value));
     let vectors: Vec<Vector> = vectors.collect::<Result<_>>()?;
@@ -161,7 +168,14 @@ fn rank(call: &mut Call) -> Result<Value> {
         }
         below += size;
     }
-    Ok(Vector::from(ranks).with_names(x.names().cloned()).into())
+    let kind = if method == "average" {
+        Kind::Double
+    } else {
+        Kind::Integer
+    };
+    Ok(Vector::from(Data::from(ranks).cast(kind))
+        .with_names(x.names().cloned())
+        .into())
 }
 
 fn repeats(call: &mut Call) -> Result<Value> {
@@ -172,7 +186,7 @@ fn repeats(call: &mut Call) -> Result<Value> {
         other => other,
     };
     let table = match &x {
-        Value::Null => return Ok(Value::Null),
+        Value::Null => Frame::blank(0),
         Value::Frame(frame) => frame.clone(),
         Value::Vector(_) | Value::Surv(_) => Frame::new([("x", x.clone())])?,
         other => return Err(call.wrong_type("x", "a vector or a data frame", other)),

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use crate::diag::{Result, count_of};
-use crate::eval::subscript::field_names;
+use crate::eval::subscript::{field_names, keep_table};
 use crate::eval::{Call, Command, Param};
 use crate::value::{List, Names, RowNames, Text, Value, Vector, collected};
 
@@ -150,11 +150,19 @@ fn end_of(call: &mut Call) -> Result<Value> {
         Value::Frame(frame) if frame.is_tibble() => {
             frame.with_row_names(RowNames::Automatic).into()
         }
-        taken => taken,
+        taken => still_a_table(taken, &x),
     })
 }
 
 fn rev(call: &mut Call) -> Result<Value> {
     let x = call.value("x")?.plain();
-    take_elements(call, &x, &Vec::from_iter((0..x.length()).rev()))
+    let reversed = take_elements(call, &x, &Vec::from_iter((0..x.length()).rev()))?;
+    Ok(still_a_table(reversed, &x))
+}
+
+fn still_a_table(taken: Value, source: &Value) -> Value {
+    match (taken, source) {
+        (Value::Vector(taken), Value::Vector(source)) => keep_table(taken, source).into(),
+        (other, _) => other,
+    }
 }

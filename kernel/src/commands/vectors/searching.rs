@@ -2,14 +2,21 @@
 
 use crate::diag::Result;
 use crate::eval::{Call, Command, Param};
-use crate::value::{Class, Groups, Kind, Numbers, Value, Vector, concatenate, paced};
+use crate::value::{Class, Groups, Kind, Numbers, Value, Vector, concatenate, names, paced};
 
 const X: Param = Param::required("x", "The values to look for.");
 const TABLE: Param = Param::required("table", "The values to look among.");
 
 pub const COMMANDS: &[Command] = &[
     Command::new("which", which)
-        .params(&[Param::required("x", "A condition.")])
+        .params(&[
+            Param::required("x", "A condition."),
+            Param::default(
+                "arr.ind",
+                "FALSE",
+                "Whether a matrix gives rows and columns.",
+            ),
+        ])
         .summary("Gives the positions at which a condition is TRUE.")
         .example("which(is.na(lung$ph.ecog))"),
     Command::new("which.max", which_extreme)
@@ -79,10 +86,20 @@ fn which(call: &mut Call) -> Result<Value> {
         return Err(call.wrong_type("x", "a condition, such as age > 60", &x.into()));
     }
     let flags = x.data().to_logicals();
-    Ok(located(
-        &x,
-        &Vec::from_iter((0..x.len()).filter(|&i| flags[i] == Some(true))),
-    ))
+    let found = Vec::from_iter((0..x.len()).filter(|&i| flags[i] == Some(true)));
+    let (true, Some((height, _))) = (call.get("arr.ind")?, x.matrix_size()) else {
+        return Ok(located(&x, &found));
+    };
+    let rows = found.iter().map(|cell| cell % height);
+    let places = rows.clone().chain(found.iter().map(|cell| cell / height));
+    let row_labels = x
+        .labels(0)
+        .map(|labels| names(rows.map(|row| labels[row].clone())));
+    let places: Vector = places.map(|place| place + 1).collect();
+    Ok(Vector::matrix(places, found.len(), 2)
+        .with_labels(0, row_labels)
+        .with_labels(1, names(["row", "col"]))
+        .into())
 }
 
 fn which_extreme(call: &mut Call) -> Result<Value> {
@@ -137,6 +154,10 @@ fn match_command(call: &mut Call) -> Result<Value> {
 
 fn set_operation(call: &mut Call) -> Result<Value> {
     let (x, y): (Vector, Vector) = (call.get("x")?, call.get("y")?);
+    let [x, y] = [x, y].map(|set| match set.levels() {
+        Some(_) => set.unfactored(),
+        None => set,
+    });
     let members = match call.name() {
         "union" => concatenate(&[&x, &y])?,
         name => {

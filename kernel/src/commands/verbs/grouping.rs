@@ -39,11 +39,13 @@ pub const COMMANDS: &[Command] = &[
     Command::new("n", |call| Ok(current_size(call)?.into()))
         .summary("Gives the number of rows in the current group, inside a verb.")
         .example("veteran |> group_by(celltype) |> summarise(n = n())"),
-    Command::new("row_number", |call| {
-        Ok(Vector::from_iter(1..=current_size(call)?).into())
-    })
-    .summary("Numbers the rows of the current group, inside a verb.")
-    .example("cgd |> group_by(id) |> filter(row_number() == 1) |> nrow()"),
+    Command::new("row_number", row_number)
+        .params(&[Param::optional(
+            "x",
+            "a column to number the rows in order of",
+        )])
+        .summary("Numbers the rows of the current group, inside a verb.")
+        .example("cgd |> group_by(id) |> filter(row_number() == 1) |> nrow()"),
 ];
 
 /// The sizes of the groups being worked on, innermost last.
@@ -60,6 +62,18 @@ fn current_size(call: &mut Call) -> Result<usize> {
         Error::new(message)
             .hint("nrow() counts the rows of a table, and length() a vector's values")
     })
+}
+
+fn row_number(call: &mut Call) -> Result<Value> {
+    if !call.has("x") {
+        return Ok(Vector::from_iter(1..=current_size(call)?).into());
+    }
+    let arguments = vec![
+        Argument::positional(call.value("x")?),
+        Argument::named("na.last", "keep"),
+        Argument::named("ties.method", "first"),
+    ];
+    call.command("rank", arguments)
 }
 
 /// The columns that `table` is grouped by.

@@ -2,12 +2,12 @@
 
 use std::cmp::Ordering;
 
-use super::dates::{in_days, text_as_dates};
+use super::dates::text_as_dates;
 use super::recycle;
 use crate::diag::{Error, Notice, Result, quoted_listing};
 use crate::eval::Interpreter;
 use crate::syntax::BinaryOp;
-use crate::value::{Class, Text, Vector};
+use crate::value::{Class, Text, Vector, checkpoint};
 
 pub fn compare(
     interp: &mut Interpreter,
@@ -32,7 +32,9 @@ pub fn compare(
             (on_scale(op, left, factor)?, on_scale(op, right, factor)?)
         }
         (Class::Date, ..) | (_, Class::Date, _) => (text_as_dates(left)?, text_as_dates(right)?),
-        (Class::Difftime { .. }, Class::Difftime { .. }, _) => (in_days(left), in_days(right)),
+        (Class::Difftime { .. }, Class::Difftime { .. }, _) => {
+            (left.in_units("days"), right.in_units("days"))
+        }
         _ => (left.clone(), right.clone()),
     };
     if left.is_numeric() && right.is_numeric() {
@@ -51,7 +53,10 @@ pub fn compare(
     if !by_order {
         warn_of_absent_label(interp, &left, &a, &b);
     }
-    let test = |a: &Option<Text>, b: &Option<Text>| Some(holds(a.as_ref()?.cmp(b.as_ref()?)));
+    let test = |a: &Option<Text>, b: &Option<Text>| {
+        checkpoint();
+        Some(holds(a.as_ref()?.cmp(b.as_ref()?)))
+    };
     Ok(recycle(&a, &b, test).into())
 }
 

@@ -17,21 +17,6 @@ pub fn kept_class(vector: &Vector) -> Class {
     }
 }
 
-/// A length of time in days; anything else as it is.
-pub fn in_days(vector: &Vector) -> Vector {
-    let Class::Difftime { units } = vector.class() else {
-        return vector.clone();
-    };
-    let days = match *units {
-        "weeks" => 7.0,
-        "hours" => 1.0 / 24.0,
-        "mins" => 1.0 / 1440.0,
-        "secs" => 1.0 / 86400.0,
-        _ => 1.0,
-    };
-    Vector::from_iter(vector.numbers().iter().map(|x| x * days)).with_class(DAYS)
-}
-
 /// Reads text written year first as dates; leaves anything else as it is.
 pub fn text_as_dates(vector: &Vector) -> Result<Vector> {
     let Data::Text(texts) = vector.data() else {
@@ -100,12 +85,13 @@ pub fn arithmetic_with_classes(
         (a @ Difftime { .. }, Add | Subtract, b @ Difftime { .. }) if a != b => (DAYS, true),
         (class @ Difftime { .. }, Add | Subtract | Multiply | Divide, _)
         | (_, Add | Subtract | Multiply, class @ Difftime { .. }) => (class.clone(), false),
+        _ if left.is_empty() || right.is_empty() => (Plain, false),
         (Table, ..) if left.len() >= right.len() => (Table, false),
         (.., Table) if right.len() >= left.len() => (Table, false),
         _ => (Plain, false),
     };
     let result = match needs_days {
-        true => arithmetic(interp, op, &in_days(left), &in_days(right))?,
+        true => arithmetic(interp, op, &left.in_units("days"), &right.in_units("days"))?,
         false => arithmetic(interp, op, left, right)?,
     };
     Ok(result.with_class(class))

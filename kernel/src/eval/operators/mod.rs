@@ -30,11 +30,10 @@ pub fn unary(op: UnaryOp, operand: &Value) -> Result<Value> {
         (UnaryOp::Minus, Data::Double(numbers)) => {
             Vector::from_iter(numbers.iter().map(|x| -x)).with_class(dates::kept_class(&vector))
         }
-        (UnaryOp::Minus, data) => data
-            .to_integers()
-            .into_iter()
-            .map(|n| n?.checked_neg())
-            .collect(),
+        (UnaryOp::Minus, data) => {
+            let negated = data.to_integers().into_iter().map(|n| n?.checked_neg());
+            Vector::from_iter(negated).with_class(dates::kept_class(&vector))
+        }
     };
     Ok(result.laid_out_as(&vector).into())
 }

@@ -11,8 +11,10 @@ const WHOLE_ROWS: usize = 60;
 const EXCERPT_ROWS: usize = 20;
 const MOST_COLUMNS: usize = 60;
 const MOST_LAYERS: usize = 30;
-/// What a cell needs, with its text in each format that it goes out in.
-const BYTES_PER_CELL: usize = 512;
+/// A table with more is cut when it is sent, so the rest need not be made.
+const MOST_CELLS: usize = 2_000_000;
+/// What a cell needs, with its text.
+const BYTES_PER_CELL: usize = 128;
 
 /// The word for a column's type.
 pub fn column_type(column: &Value) -> &'static str {
@@ -25,14 +27,14 @@ pub fn column_type(column: &Value) -> &'static str {
 }
 
 /// The rows that are shown: all of them, or a head and a tail.
-fn visible_rows(count: usize, options: ShowOptions) -> Vec<usize> {
+fn visible_rows(count: usize, width: usize, options: ShowOptions) -> Vec<usize> {
     let usual = if count <= WHOLE_ROWS {
         count
     } else {
         EXCERPT_ROWS
     };
-    let shown = options.limit.unwrap_or(usual).min(count);
-    claim_room(shown, 4 * size_of::<Cell>());
+    let most = MOST_CELLS / width.clamp(1, MOST_COLUMNS) + 1;
+    let shown = options.limit.unwrap_or(usual).min(count).min(most);
     (0..shown - shown / 2)
         .chain(count - shown / 2..count)
         .collect()
@@ -119,7 +121,7 @@ fn with_column_note(table: Table, columns: usize) -> Table {
 
 /// A data frame with its column types.
 pub fn frame_table(frame: &Frame, options: ShowOptions) -> Table {
-    let rows = visible_rows(frame.rows(), options);
+    let rows = visible_rows(frame.rows(), frame.width(), options);
     let first_columns: Vec<usize> = (0..frame.width().min(MOST_COLUMNS)).collect();
     let excerpt = frame.take_columns(&first_columns).take_rows(&rows);
     let mut columns = Vec::new();
@@ -189,7 +191,7 @@ pub fn array_document(vector: &Vector, options: ShowOptions) -> Option<Document>
     }
     let width = rest.first().copied().unwrap_or(1);
     let layers: usize = rest.iter().skip(1).product();
-    let shown = visible_rows(rows, options);
+    let shown = visible_rows(rows, width, options);
     let mut document = Document::new();
     for layer in 0..layers.min(MOST_LAYERS) {
         let row_labels = shown.iter().map(|&row| Cell::text(label(shape, 0, row)));

@@ -3,8 +3,8 @@
 use super::{Selection, Subscripts, field_names, find_field, select};
 use crate::diag::{Error, Result, count_of, did_you_mean, quoted_listing};
 use crate::value::{
-    Class, Frame, FromValue, Kind, List, NOWHERE, Names, Shape, Text, Value, Vector, ensure_room,
-    make_unique, names,
+    Class, Frame, FromValue, Kind, List, NOWHERE, Names, Shape, Text, Value, Vector, collected,
+    ensure_room, make_unique, names,
 };
 
 /// `container[subscripts]`. `label` is what the user calls the container.
@@ -34,6 +34,7 @@ pub fn extract(container: &Value, subscripts: &Subscripts, label: Option<&str>) 
             let drop = subscripts.drop.unwrap_or(!frame.is_tibble());
             Ok(match chosen.columns() {
                 [only] if drop => only.clone(),
+                _ if subscripts.drop == Some(true) && chosen.rows() == 1 => chosen.to_list().into(),
                 _ => chosen.into(),
             })
         }
@@ -61,8 +62,8 @@ pub(super) fn cannot_index(container: &Value, subscripts: usize) -> Error {
     }
 }
 
-/// Several counts from a table of one dimension are still a table.
-fn keep_table(taken: Vector, source: &Vector) -> Vector {
+/// Several counts from a table are still a table.
+pub fn keep_table(taken: Vector, source: &Vector) -> Vector {
     match source.shape() {
         Some(shape) if shape.dims.len() == 1 && taken.len() > 1 => {
             let shape = Shape {
@@ -72,40 +73,62 @@ fn keep_table(taken: Vector, source: &Vector) -> Vector {
             };
             taken.with_shape(shape).with_class(source.class().clone())
         }
+        Some(shape)
+            if *source.class() == Class::Table
+                && let Some(own) = taken.shape() =>
+        {
+            let shape = Shape {
+                titles: shape.titles.clone(),
+                ..own.clone()
+            };
+            taken.with_shape(shape).with_class(Class::Table)
+        }
         _ => taken,
     }
 }
 
-/// One subscript of a vector. For a matrix, two columns of numbers name cells.
+/// One subscript of a vector. For a matrix or table, each row of a matrix of numbers or names
+/// with a column for each dimension names a cell.
 pub(super) fn linear_selection(vector: &Vector, subscript: &Value) -> Result<Selection> {
-    let pairs = subscript.as_vector().filter(|pairs| {
-        matches!(pairs.kind(), Kind::Integer | Kind::Double)
-            && pairs.matrix_size().is_some_and(|(_, columns)| columns == 2)
-    });
-    let (Some(pairs), Some((rows, columns))) = (pairs, vector.matrix_size()) else {
+    let names_cells = |(cells, shape): &(&Vector, &Shape)| {
+        cells.kind() != Kind::Logical
+            && shape.dims.len() > 1
+            && cells
+                .matrix_size()
+                .is_some_and(|(_, columns)| columns == shape.dims.len())
+    };
+    let Some((cells, shape)) = subscript
+        .as_vector()
+        .zip(vector.shape())
+        .filter(names_cells)
+    else {
         return select(Some(subscript), vector.len(), || vector.names().cloned());
     };
-    ensure_room(pairs.len() as f64, 16)?;
-    let numbers = pairs.numbers();
-    let (pair_rows, pair_columns) = numbers.split_at(pairs.rows());
-    let cell = |(&row, &column): (&f64, &f64)| match (row as usize, column as usize) {
-        _ if row.is_nan() || column.is_nan() => Ok(NOWHERE),
-        (row @ 1.., column @ 1..) if row <= rows && column <= columns => {
-            Ok((column - 1) * rows + row - 1)
+    let mut positions = collected(std::iter::repeat_n(0_usize, cells.rows()));
+    let mut stride = 1;
+    for (dimension, &extent) in shape.dims.iter().enumerate() {
+        let places = cells.column(dimension);
+        if places.is_numeric() && places.numbers().iter().any(|&place| place < 1.0) {
+            return Err(Error::new("the cells of a matrix are counted from 1"));
         }
-        _ => Err(Error::new(format!(
-            "{} has no cell [{row}, {column}]",
-            vector.describe()
-        ))),
-    };
-    Ok(Selection {
-        positions: pair_rows
-            .iter()
-            .zip(pair_columns)
-            .map(cell)
-            .collect::<Result<_>>()?,
-        new_names: Vec::new(),
-    })
+        let places = along(shape, dimension, Some(&places.into()))?;
+        for (position, place) in positions.iter_mut().zip(places) {
+            *position = position.saturating_add(place.saturating_mul(stride));
+        }
+        stride *= extent;
+    }
+    Ok(Selection::at(positions))
+}
+
+/// The positions that `subscript` names along one dimension, all within range.
+fn along(shape: &Shape, dimension: usize, subscript: Option<&Value>) -> Result<Vec<usize>> {
+    let (extent, labels) = (shape.dims[dimension], shape.labels_of(dimension));
+    let noun = ["row", "column"].get(dimension).unwrap_or(&"layer");
+    let selection = select(subscript, extent, || labels.cloned())?;
+    match selection.reach(extent) > extent {
+        true => Err(beyond_end(&selection, extent, noun, labels)),
+        false => Ok(selection.positions),
+    }
 }
 
 /// The positions along each dimension of a matrix or table, all within range.
@@ -118,16 +141,8 @@ pub(super) fn array_selection(vector: &Vector, subscripts: &Subscripts) -> Resul
         let error = cannot_index(&vector.clone().into(), given.len());
         return Err(error.hint("for several elements of a vector, join them: x[c(1, 3)]"));
     };
-    let along = |(dimension, subscript): (usize, &Option<Value>)| {
-        let (extent, labels) = (shape.dims[dimension], shape.labels_of(dimension));
-        let noun = ["row", "column"].get(dimension).unwrap_or(&"layer");
-        let selection = select(subscript.as_ref(), extent, || labels.cloned())?;
-        match selection.reach(extent) > extent {
-            true => Err(beyond_end(&selection, extent, noun, labels)),
-            false => Ok(selection.positions),
-        }
-    };
-    given.iter().enumerate().map(along).collect()
+    let chosen = |dimension: usize| along(shape, dimension, given[dimension].as_ref());
+    (0..given.len()).map(chosen).collect()
 }
 
 fn beyond_end(selection: &Selection, extent: usize, noun: &str, labels: Option<&Names>) -> Error {

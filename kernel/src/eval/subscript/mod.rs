@@ -2,10 +2,11 @@
 
 mod extract;
 mod field;
+mod frame_cells;
 mod positions;
 mod replace;
 
-pub use extract::{element, extract};
+pub use extract::{element, extract, keep_table};
 pub use field::{field, field_names, find_field};
 pub use positions::{Selection, select};
 pub use replace::{lift, replace, set_element, set_field};

@@ -17,6 +17,13 @@ pub struct Selection {
 }
 
 impl Selection {
+    pub fn at(positions: Vec<usize>) -> Self {
+        Self {
+            positions,
+            new_names: Vec::new(),
+        }
+    }
+
     /// The length that a vector of `extent` elements needs to have all these positions.
     pub fn reach(&self, extent: usize) -> usize {
         let real = self
@@ -40,22 +47,18 @@ pub fn select(
     extent: usize,
     names: impl FnOnce() -> Option<Names>,
 ) -> Result<Selection> {
-    let from = |positions| Selection {
-        positions,
-        new_names: Vec::new(),
-    };
     let Some(subscript) = subscript else {
         ensure_room(extent as f64, size_of::<usize>())?;
-        return Ok(from((0..extent).collect()));
+        return Ok(Selection::at((0..extent).collect()));
     };
     let vector = Vector::from_value(subscript).ok_or_else(|| {
         Error::new(format!("{} cannot be a subscript", subscript.describe()))
             .hint("a subscript holds positions, names, or TRUE and FALSE")
     })?;
     match vector.data() {
-        Data::Logical(flags) => Ok(from(by_flags(flags, extent))),
+        Data::Logical(flags) => Ok(Selection::at(by_flags(flags, extent))),
         Data::Text(wanted) => Ok(by_names(wanted, &names().unwrap_or_default(), extent)),
-        _ => by_numbers(&vector.numbers(), extent).map(from),
+        _ => by_numbers(&vector.numbers(), extent).map(Selection::at),
     }
 }
 
@@ -111,10 +114,7 @@ fn by_names(wanted: &[Option<Text>], names: &[Text], extent: usize) -> Selection
             .iter()
             .position(|name| name == only && !name.is_empty())
     {
-        return Selection {
-            positions: vec![position],
-            new_names: Vec::new(),
-        };
+        return Selection::at(vec![position]);
     }
     claim_room(names.len() + wanted.len(), 96);
     let named = names

@@ -3,14 +3,14 @@
 use std::rc::Rc;
 
 use super::extract::{
-    array_selection, cannot_index, cell_positions, frame_rows, linear_selection, one_position,
+    array_selection, cannot_index, cell_positions, linear_selection, one_position,
 };
+use super::frame_cells::{column_names, put_block, put_cells, set_column};
 use super::{Selection, Subscripts, select};
 use crate::diag::{Error, Notice, Result, count_of, quoted_listing};
 use crate::eval::Interpreter;
 use crate::value::{
-    Class, Data, Frame, FromValue, Kind, List, NOWHERE, RowNames, Text, Value, Vector, concatenate,
-    ensure_room, paced,
+    Class, FromValue, Kind, List, NOWHERE, Text, Value, Vector, concatenate, ensure_room,
 };
 
 /// Moves an item out of a list or a table, so that it can be changed without a copy.
@@ -65,13 +65,6 @@ pub fn set_field(container: &mut Value, name: &Text, item: Value) -> Result<()> 
         }
     }
     Ok(())
-}
-
-fn set_column(frame: &mut Frame, name: &str, column: Value) -> Result<()> {
-    if frame.width() == 0 && frame.rows() == 0 {
-        *frame = Frame::blank(column.rows()).dressed_as(frame);
-    }
-    frame.set(name, column.plain())
 }
 
 fn item_or_none(item: Value) -> Option<List> {
@@ -131,12 +124,18 @@ pub fn replace(
             let selection = match given {
                 [] | [None] => select(None, vector.len(), || None)?,
                 [Some(only)] => linear_selection(vector, only)?,
-                _ => Selection {
-                    positions: cell_positions(vector, &array_selection(vector, subscripts)?)?,
-                    new_names: Vec::new(),
-                },
+                _ => Selection::at(cell_positions(
+                    vector,
+                    &array_selection(vector, subscripts)?,
+                )?),
             };
-            put_elements(interp, vector, &selection, &as_elements(&part)?)
+            put_elements(interp, vector, &selection, &as_elements(&part)?)?;
+            let length = condition_length(subscripts);
+            if length > vector.len() {
+                let last = Selection::at(vec![length - 1]);
+                put_elements(interp, vector, &last, &None::<bool>.into())?;
+            }
+            Ok(())
         }
         (Value::List(list), [] | [_]) => {
             let only = subscripts.values.first().and_then(Option::as_ref);
@@ -159,7 +158,16 @@ pub fn replace(
     }
 }
 
-fn as_elements(part: &Value) -> Result<Vector> {
+/// The length of a lone subscript of TRUE and FALSE. Assigning stretches a vector to it, which is
+/// how `d$new[condition] <- value` makes a whole column.
+fn condition_length(subscripts: &Subscripts) -> usize {
+    match &subscripts.values[..] {
+        [Some(Value::Vector(flags))] if flags.kind() == Kind::Logical => flags.len(),
+        _ => 0,
+    }
+}
+
+pub(super) fn as_elements(part: &Value) -> Result<Vector> {
     Vector::from_value(part).ok_or_else(|| {
         Error::new(format!(
             "the elements of a vector cannot hold {}",
@@ -185,7 +193,7 @@ fn check_counts(selection: &Selection, values: usize) -> Result<()> {
     Ok(())
 }
 
-fn put_elements(
+pub(super) fn put_elements(
     interp: &mut Interpreter,
     vector: &mut Vector,
     selection: &Selection,
@@ -241,6 +249,7 @@ fn suit_class(interp: &mut Interpreter, vector: &Vector, values: &Vector) -> Res
             concatenate(&[&Vector::dates(vec![0.0]), values])
                 .map(|joined| joined.take(&(1..joined.len()).collect::<Vec<_>>()))
         }
+        Class::Difftime { units } => Ok(values.in_units(units)),
         _ => Ok(values.clone()),
     }
 }
@@ -270,149 +279,6 @@ fn put_items(list: &mut List, selection: &Selection, items: &Option<List>) -> Re
     for (&position, item) in selection.positions.iter().zip(items.items().iter().cycle()) {
         if position != NOWHERE {
             list.replace(position, item.clone());
-        }
-    }
-    Ok(())
-}
-
-/// The names of the selected columns, new ones included.
-fn column_names(frame: &Frame, selection: &Selection) -> Result<Vec<Text>> {
-    let width = frame.width();
-    let name = |&position: &usize| match frame.names().get(position) {
-        Some(name) => Ok(name.clone()),
-        None if position - width >= selection.positions.len() => Err(Error::new(format!(
-            "the table has {}, so a new one cannot be put there",
-            count_of(width, "column")
-        ))),
-        None => {
-            let given = selection.new_names.get(position - width).cloned();
-            Ok(given.unwrap_or_else(|| format!("V{}", position + 1).into()))
-        }
-    };
-    selection.positions.iter().map(name).collect()
-}
-
-/// Splits what is assigned to a block of a table into a value for each of its columns.
-fn by_column(part: &Value, rows: usize, columns: usize) -> Result<Vec<Value>> {
-    let pieces = match part {
-        Value::List(list) => list.items().to_vec(),
-        Value::Frame(frame) => frame.columns().to_vec(),
-        Value::Vector(vector) if columns > 1 && vector.len() > 1 => {
-            if !(rows * columns).is_multiple_of(vector.len()) {
-                let values = count_of(vector.len(), "value");
-                return Err(Error::new(format!(
-                    "{values} cannot fill {rows} × {columns} cells"
-                )));
-            }
-            let cells = Vector::matrix(vector.recycled(rows * columns), rows, columns);
-            (0..columns)
-                .map(|column| cells.column(column).into())
-                .collect()
-        }
-        other => vec![other.clone()],
-    };
-    if !columns.is_multiple_of(pieces.len()) {
-        let (given, wanted) = (
-            count_of(pieces.len(), "column"),
-            count_of(columns, "column"),
-        );
-        return Err(Error::new(format!("{given} cannot fill {wanted}")));
-    }
-    Ok(pieces.into_iter().cycle().take(columns).collect())
-}
-
-fn put_block(
-    interp: &mut Interpreter,
-    frame: &mut Frame,
-    rows: Option<&Value>,
-    columns: Option<&Value>,
-    part: &Value,
-) -> Result<()> {
-    let chosen = select(columns, frame.width(), || Some(frame.names().clone()))?;
-    let names = column_names(frame, &chosen)?;
-    let Some(rows) = rows else {
-        for (name, column) in names
-            .iter()
-            .zip(by_column(part, frame.rows(), names.len())?)
-        {
-            set_column(frame, name, column)?;
-        }
-        return Ok(());
-    };
-    let mut rows = frame_rows(frame, rows)?;
-    grow_rows(frame, &rows)?;
-    rows.new_names.clear();
-    for (name, values) in names
-        .iter()
-        .zip(by_column(part, rows.positions.len(), names.len())?)
-    {
-        let values = as_elements(&values)?;
-        if frame.position(name).is_none() {
-            let blank = Vector::from(Data::missing(values.kind(), frame.rows()));
-            frame.set(name, blank.with_class(values.class().clone()).into())?;
-        }
-        put_in_column(interp, frame, name, &rows, &values)?;
-    }
-    Ok(())
-}
-
-fn put_in_column(
-    interp: &mut Interpreter,
-    frame: &mut Frame,
-    name: &str,
-    rows: &Selection,
-    values: &Vector,
-) -> Result<()> {
-    match frame
-        .position(name)
-        .and_then(|position| frame.column_mut(position))
-    {
-        Some(Value::Vector(column)) if column.shape().is_none() => {
-            put_elements(interp, column, rows, values)
-        }
-        _ => Err(Error::new(format!(
-            "the column `{name}` can only be replaced whole"
-        ))),
-    }
-}
-
-fn grow_rows(frame: &mut Frame, rows: &Selection) -> Result<()> {
-    let before = frame.rows();
-    let after = rows.checked_reach(before, 16 * frame.width().max(1))?;
-    if after > before {
-        ensure_room(after as f64, 5 * size_of::<usize>())?;
-        let labelled =
-            !rows.new_names.is_empty() || matches!(frame.row_names(), RowNames::Labels(_));
-        let labels = labelled.then(|| frame.row_labels().to_vec());
-        *frame = frame.take_rows(&(0..after).collect::<Vec<_>>());
-        if let Some(mut labels) = labels {
-            labels.extend(rows.new_names.iter().cloned());
-            labels.extend(paced(labels.len()..after).map(|row| Text::from((row + 1).to_string())));
-            *frame = frame
-                .clone()
-                .with_row_names(RowNames::Labels(labels.into()));
-        }
-    }
-    Ok(())
-}
-
-/// `d[is.na(d)] <- 0`
-fn put_cells(
-    interp: &mut Interpreter,
-    frame: &mut Frame,
-    cells: &Vector,
-    value: &Vector,
-) -> Result<()> {
-    let fits = cells.matrix_size() == Some((frame.rows(), frame.width()));
-    if !fits || cells.kind() != Kind::Logical || value.len() != 1 {
-        return Err(Error::new(
-            "a matrix subscript of a table must be a condition on all its cells, given one value",
-        ));
-    }
-    for (position, name) in frame.names().clone().iter().enumerate() {
-        let rows = select(Some(&cells.column(position).into()), frame.rows(), || None)?;
-        if rows.positions.iter().any(|&row| row != NOWHERE) {
-            put_in_column(interp, frame, name, &rows, value)?;
         }
     }
     Ok(())
