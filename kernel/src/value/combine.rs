@@ -146,7 +146,8 @@ fn collect_leaves(name: Text, item: Value, recursive: bool, leaves: &mut Vec<(Te
 
 /// Names the leaves of a list that is itself named `outer`; unnamed ones are numbered straight on.
 fn prefix_names(outer: &Text, leaves: &mut [(Text, Value)]) {
-    let count = leaves.iter().map(|(_, leaf)| element_count(leaf)).sum();
+    let unnamed = leaves.iter().filter(|(name, _)| name.is_empty());
+    let count = unnamed.map(|(_, leaf)| element_count(leaf)).sum();
     let mut positions = 0..;
     for (name, leaf) in leaves {
         let inner = element_names(name, leaf).into_iter().zip(&mut positions);
