@@ -2,7 +2,8 @@
 
 use super::{CompetingError, Histories};
 use crate::follow_up::{FollowUp, Groups, Rows, check_length};
-use crate::progress::Progress;
+use crate::progress::{Cancelled, Progress};
+use crate::risk_set::sort::sorted_by_index;
 use crate::risk_set::{RiskSets, Stratum};
 
 /// The choices in [`FineGrayPlan::new`].
@@ -97,7 +98,7 @@ impl FineGrayPlan {
         check_length("causes", of_interest.len(), len)?;
         let (firsts, lasts) = match options.subjects {
             Some(subjects) => {
-                let histories = Histories::new(follow_up, subjects)?;
+                let histories = Histories::new(follow_up, subjects, progress)?;
                 (histories.firsts(), histories.lasts())
             }
             None => (vec![true; len], vec![true; len]),
@@ -167,8 +168,7 @@ impl Facts<'_> {
         let intervals = self.intervals(sets, stratum)?;
         let mut plan = StratumPlan::default();
         let mut current = 0;
-        let places = places_by_row(&sets.rows()[stratum.positions()]);
-        self.progress.check()?;
+        let places = places_by_row(&sets.rows()[stratum.positions()], self.progress)?;
         let mut extended = vec![false; places.len()];
         plan.rows = vec![Original::default(); places.len()];
         for tie in stratum.ties() {
@@ -260,14 +260,17 @@ impl Facts<'_> {
 }
 
 /// The place of each of `rows` when they are put in increasing order.
-fn places_by_row(rows: &[u32]) -> Vec<u32> {
-    let mut order: Vec<(u32, u32)> = rows.iter().copied().zip(0..).collect();
-    order.sort_unstable_by_key(|&(row, _)| row);
+fn places_by_row(rows: &[u32], progress: &dyn Progress) -> Result<Vec<u32>, Cancelled> {
+    let order = sorted_by_index(
+        |index| [u64::from(rows[index]), index as u64],
+        rows.len(),
+        progress,
+    )?;
     let mut places = vec![0; rows.len()];
-    for (&(_, index), place) in order.iter().zip(0..) {
+    for (&[_, index], place) in order.iter().zip(0..) {
         places[index as usize] = place;
     }
-    places
+    Ok(places)
 }
 
 /// The intervals closed so far, and the chance of observation since.

@@ -2,6 +2,8 @@
 
 use super::CompetingError;
 use crate::follow_up::{FollowUp, Groups, Rows, check_length};
+use crate::progress::Progress;
+use crate::risk_set::sort::{key, sorted_by_index};
 
 /// For each row, the row of the same subject that comes just before it.
 #[derive(Clone, Debug)]
@@ -15,12 +17,21 @@ impl Histories {
     /// Joins the rows of each of `subjects`. Without entry times, each may have only one.
     ///
     /// # Errors
-    /// A wrong length, or rows of one subject that overlap or leave a gap.
-    pub fn new(follow_up: &FollowUp<'_>, subjects: Groups<'_>) -> Result<Self, CompetingError> {
+    /// A wrong length, rows of one subject that overlap or leave a gap, or cancellation.
+    pub fn new(
+        follow_up: &FollowUp<'_>,
+        subjects: Groups<'_>,
+        progress: &dyn Progress,
+    ) -> Result<Self, CompetingError> {
         let (subject, exit) = (subjects.codes(), follow_up.exit());
         let continued = follow_up.continued_rows(subjects)?;
-        let mut order: Vec<usize> = (0..exit.len()).collect();
-        order.sort_by(|&a, &b| (subject[a].cmp(&subject[b])).then(exit[a].total_cmp(&exit[b])));
+        let by_time = sorted_by_index(|row| [key(exit[row]), row as u64], exit.len(), progress)?;
+        let with_subject = |index: usize| {
+            let row = by_time[index][1];
+            [u64::from(subject[row as usize]), row]
+        };
+        let order = sorted_by_index(with_subject, exit.len(), progress)?;
+        let order: Vec<usize> = order.into_iter().map(|[_, row]| row as usize).collect();
         let mut previous = vec![None; exit.len()];
         for pair in order.windows(2) {
             if subject[pair[0]] == subject[pair[1]] {

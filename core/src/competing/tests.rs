@@ -3,7 +3,7 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::follow_up::{FollowUp, Groups};
-use crate::progress::Unwatched;
+use crate::progress::{Cancelled, Progress, Unwatched};
 
 // The expected values for these rows are from R's survival 3.5-3 and cmprsk.
 const TIME: [f64; 12] = [1., 2., 2., 3., 4., 4., 5., 6., 7., 8., 8., 9.];
@@ -76,7 +76,7 @@ fn fine_gray_weights_with_late_entry_agree_with_r() {
 fn rows_of_one_subject_must_join_end_to_end() {
     let subjects = Groups::new(&[0, 0], 1).unwrap();
     let follow_up = FollowUp::new(&[2.0, 5.0], &[true; 2]).unwrap();
-    let join = |entry| Histories::new(&follow_up.with_entry(entry).unwrap(), subjects);
+    let join = |entry| Histories::new(&follow_up.with_entry(entry).unwrap(), subjects, &Unwatched);
     assert!(matches!(
         join(&[0.0, 1.0]),
         Err(CompetingError::FollowUp(_))
@@ -84,6 +84,30 @@ fn rows_of_one_subject_must_join_end_to_end() {
     assert!(matches!(join(&[0.0, 3.0]), Err(CompetingError::Gap(_))));
     let states = join(&[0.0, 2.0]).unwrap().states(&[true; 2], &[1, 2], None);
     assert_eq!(states.unwrap(), [0, 1]);
+}
+
+#[test]
+fn a_fit_can_be_cancelled_within_one_tied_time() {
+    /// Lets the sort finish, and stops the sweep once it is part of the way through.
+    struct StopsMidway;
+    impl Progress for StopsMidway {
+        fn check(&self) -> Result<(), Cancelled> {
+            Ok(())
+        }
+
+        fn report(&self, fraction: f64) -> Result<(), Cancelled> {
+            if fraction > 0.0 && fraction < 1.0 {
+                Err(Cancelled)
+            } else {
+                Ok(())
+            }
+        }
+    }
+    let (time, event, to) = ([1.0; 200], [true; 200], [1; 200]);
+    let follow_up = FollowUp::new(&time, &event).unwrap();
+    let to = Groups::new(&to, MAX_STATES).unwrap();
+    let fit = aalen_johansen(&follow_up, to, &StateOptions::default(), &StopsMidway);
+    assert_eq!(fit, Err(Cancelled.into()));
 }
 
 proptest! {

@@ -83,7 +83,7 @@ impl Entries {
 impl Curve {
     /// Remembers the entry times of the stratum behind the curve, for [`Curve::at_risk_at`].
     #[must_use]
-    pub fn with_entries(mut self, stratum: &Stratum<'_>) -> Self {
+    pub(crate) fn with_entries(mut self, stratum: &Stratum<'_>) -> Self {
         self.entries = Entries::of(stratum);
         self
     }

@@ -180,7 +180,8 @@ fn smooth_at(
 ) -> SmoothedHazard {
     let (from, to) = window.into_inner();
     let kernel = Kernel::on((from - time) / bandwidth, (to - time) / bandwidth);
-    let weight = |at: f64| kernel.at((at - time) / bandwidth) / bandwidth;
+    // Time is in bandwidths until the end, so that no unit of time can overflow the squares.
+    let weight = |at: f64| kernel.at((at - time) / bandwidth);
 
     let zero = if time.is_nan() { f64::NAN } else { 0.0 };
     let (mut sum, mut variance) = (zero, zero);
@@ -200,7 +201,7 @@ fn smooth_at(
     let variance_per_hazard: f64 = nodes
         .map(|node| (node, curve.at_risk_at(node)))
         .filter(|(_, at_risk)| *at_risk > 0.0)
-        .map(|(node, at_risk)| weight(node).powi(2) * step / at_risk)
+        .map(|(node, at_risk)| weight(node).powi(2) * (step / bandwidth) / at_risk)
         .sum();
     let shift = curve.interval.critical_value().powi(2) * variance_per_hazard / 2.0;
     let upper = hazard + shift + (shift * (2.0 * hazard + shift)).sqrt();
@@ -212,8 +213,11 @@ fn smooth_at(
     };
     SmoothedHazard {
         time,
-        hazard,
-        std_error: f64::sqrt(variance),
-        limits: Limits { lower, upper },
+        hazard: hazard / bandwidth,
+        std_error: f64::sqrt(variance) / bandwidth,
+        limits: Limits {
+            lower: lower / bandwidth,
+            upper: upper / bandwidth,
+        },
     }
 }

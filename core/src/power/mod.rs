@@ -84,11 +84,6 @@ impl Trial {
         })
     }
 
-    /// p, the share of subjects who are treated.
-    pub fn treated_share(&self) -> f64 {
-        self.treated_share
-    }
-
     fn critical_value(&self) -> f64 {
         Distribution::STANDARD_NORMAL.upper_quantile(self.alpha / 2.0)
     }

@@ -65,12 +65,21 @@ pub struct Rate {
 impl Rate {
     /// The rate of `events` in `person_time`. It is NaN unless the time is positive.
     pub fn new(events: f64, person_time: f64, level: f64) -> Self {
+        Self::with_limits(
+            events,
+            person_time,
+            poisson_interval(events, level, PoissonMethod::Exact),
+        )
+    }
+
+    /// As [`Rate::new`], with the limits for the count already found.
+    pub fn with_limits(events: f64, person_time: f64, count: CountInterval) -> Self {
         let time = if person_time > 0.0 {
             person_time
         } else {
             f64::NAN
         };
-        let count = poisson_interval(events, level, PoissonMethod::Exact);
+
         Self {
             estimate: events / time,
             std_error: events.sqrt() / time,

@@ -1,13 +1,10 @@
 //! The innermost intervals, the only places where the estimate can put probability.
 
-use std::cmp::Ordering;
 use std::ops::Range;
 
 use crate::follow_up::Tolerance;
 use crate::progress::{Cancelled, Progress};
-
-/// This many items are sorted between two checks for cancellation.
-const SORTED_AT_ONCE: usize = 1 << 18;
+use crate::risk_set::sort::{key, sorted_by_index};
 
 /// The data in terms of their innermost intervals.
 pub(super) struct Problem {
@@ -27,6 +24,11 @@ pub(super) struct Cover {
 }
 
 impl Cover {
+    /// Orders by `first`, then `end`, then censoring. There are fewer than 2³¹ stretches.
+    fn key(&self) -> u64 {
+        (self.first as u64) << 33 | (self.end as u64) << 1 | u64::from(self.right_censored)
+    }
+
     /// Their probability, given the probability before each stretch and then 1.
     pub(super) fn of(&self, cumulative: &[f64]) -> f64 {
         cumulative[self.end] - cumulative[self.first]
@@ -41,6 +43,7 @@ enum Side {
     OpenLower,
 }
 
+#[derive(Clone, Copy)]
 struct End {
     time: f64,
     side: Side,
@@ -69,7 +72,8 @@ impl Problem {
                 });
             }
         }
-        put_in_order(&mut ends, progress)?;
+        ends = sorted(&ends, |end| key(end.time), progress)?;
+        settle_ties(&mut ends, progress)?;
 
         let (mut stretches, mut open) = (Vec::new(), None);
         for end in &ends {
@@ -82,10 +86,9 @@ impl Problem {
                 covers[end.cover].first = stretches.len();
             }
         }
-        let key = |cover: &Cover| (cover.first, cover.end, cover.right_censored);
-        sort(&mut covers, &|a, b| key(a).cmp(&key(b)), progress)?;
+        covers = sorted(&covers, Cover::key, progress)?;
         covers.dedup_by(|later, kept| {
-            let same = key(later) == key(kept);
+            let same = later.key() == kept.key();
             kept.weight += if same { later.weight } else { 0.0 };
             same
         });
@@ -93,25 +96,21 @@ impl Problem {
     }
 }
 
-/// Splits at the median until the parts are small enough to sort at one go.
-fn sort<T>(
-    items: &mut [T],
-    order: &impl Fn(&T, &T) -> Ordering,
+fn sorted<T: Copy + Sync>(
+    items: &[T],
+    key: fn(&T) -> u64,
     progress: &dyn Progress,
-) -> Result<(), Cancelled> {
-    progress.check()?;
-    if items.len() <= SORTED_AT_ONCE {
-        items.sort_unstable_by(order);
-        return Ok(());
-    }
-    let (below, _, above) = items.select_nth_unstable_by(items.len() / 2, order);
-    sort(below, order, progress)?;
-    sort(above, order, progress)
+) -> Result<Vec<T>, Cancelled> {
+    let marks = sorted_by_index(
+        |index| [key(&items[index]), index as u64],
+        items.len(),
+        progress,
+    )?;
+    Ok(marks.iter().map(|mark| items[mark[1] as usize]).collect())
 }
 
-/// Sorts the ends, ties those that differ only by rounding, and marks the exact times.
-fn put_in_order(ends: &mut [End], progress: &dyn Progress) -> Result<(), Cancelled> {
-    sort(ends, &|a, b| a.time.total_cmp(&b.time), progress)?;
+/// Ties the sorted ends that differ only by rounding, and marks the exact times.
+fn settle_ties(ends: &mut [End], progress: &dyn Progress) -> Result<(), Cancelled> {
     let times = ends.iter().map(|end| end.time);
     let gap = Tolerance::for_sorted(times.filter(|time| time.is_finite())).gap();
     let mut uppers = vec![f64::NAN; ends.len() / 2];

@@ -10,7 +10,7 @@ use crate::diag::{Notice, Result};
 use crate::doc::format::{exact, number};
 use crate::doc::{Cell, Chart, Direction, Document, Layer, Panel, Row, Table, Text};
 use crate::eval::{Call, Command, Param};
-use crate::value::{Frame, Numbers, Object, Value, names};
+use crate::value::{Frame, Numbers, Object, Value, names, paced};
 
 const GROUPS_SHOWN: usize = 60;
 const MOST_PANELS: usize = 9;
@@ -51,14 +51,7 @@ pub struct RestrictedMeans {
 
 fn rmst(call: &mut Call) -> Result<Value> {
     let curves = Curves::argument(call, "fit")?;
-    if curves.recurrent {
-        return Err(call
-            .error(
-                "fit",
-                "these curves count repeated events, so the area under them is not a survival time",
-            )
-            .hint("keep each subject's first event"));
-    }
+    curves.check_lifetimes(call)?;
     let given: Option<f64> = call.optional("tau")?;
     let last_times = curves.members.iter().map(|member| member.curve.last_time());
     let tau = given.unwrap_or(last_times.fold(f64::INFINITY, f64::min));
@@ -92,20 +85,14 @@ fn rmst(call: &mut Call) -> Result<Value> {
                 "the area beyond that is unknown, so choose a `tau` of {last} or less"
             )));
     }
-    let mut means: Vec<RestrictedMean> = curves
-        .members
-        .iter()
+    let mut means: Vec<RestrictedMean> = paced(&curves.members)
         .map(|member| member.curve.restricted_mean(tau))
         .collect();
     if !curves.is_from_independent_counts() {
         means.iter_mut().for_each(|mean| mean.std_error = f64::NAN);
         call.warn("the standard errors are NA: their formula needs curves from counts of independent subjects");
     }
-    let first_entries = curves
-        .members
-        .iter()
-        .filter_map(|member| member.curve.entry_times().first());
-    let watched_from = first_entries.fold(start, |latest, &entry| latest.max(entry));
+    let watched_from = curves.watched_from();
     if watched_from > 0.0 {
         call.note(format!("a curve starts at time {}, and is taken to be 1 until then: its mean is that of those who reach that time", exact(watched_from)));
     }

@@ -5,6 +5,7 @@ use atrisk_core::curve::{Curve, Interval, Limits, Point};
 use super::{BYTES_PER_POINT, Curves, Member, Source};
 use crate::doc::format::{number, percent};
 use crate::doc::{AtRiskRow, Axis, Chart, Layer, Mark, Panel, Rectangle};
+use crate::value::{paced, sort_paced};
 
 /// Beyond these numbers of curves, each part would hide more than it shows.
 pub const MOST_BANDS: usize = 4;
@@ -132,7 +133,7 @@ impl Trace {
             ..Self::default()
         };
         let origin = (start, curve.at_risk_at(start), curve.at(f64::NEG_INFINITY));
-        let lines = (0..curve.time.len())
+        let lines = paced(0..curve.time.len())
             .filter_map(|line| Some((curve.time[line], curve.at_risk[line], curve.line(line)?)));
         for (time, at_risk, point) in std::iter::once(origin).chain(lines) {
             let (height, limits) = heights(point, form, interval, interval != curve.interval);
@@ -280,9 +281,9 @@ fn at_risk_row(member: &Member) -> AtRiskRow {
     let (mut times, mut counts) = (curve.time.clone(), curve.at_risk.clone());
     if !curve.entry_times().is_empty() {
         times.extend(curve.entry_times().iter().filter(|&&entry| entry >= start));
-        times.sort_by(f64::total_cmp);
+        sort_paced(&mut times, f64::total_cmp);
         times.dedup();
-        counts = times.iter().map(|&time| curve.at_risk_at(time)).collect();
+        counts = paced(&times).map(|&time| curve.at_risk_at(time)).collect();
     }
     AtRiskRow {
         group: member.label.clone(),

@@ -1,5 +1,6 @@
 //! Survival curves: fitting them, and reading them as tables, charts and working.
 
+mod areas;
 mod axes;
 pub mod chart;
 mod fit;

@@ -192,10 +192,8 @@ pub(super) fn drawing(
     let mut panel = chart::frame(curves, &options);
     let mut description = chart::description(curves, &options);
     for member in &curves.members {
-        call.interp.check_interrupt()?;
         let mut trace = Trace::new(curves, member, &options);
         trace.cut_at(last_time.unwrap_or(f64::INFINITY));
-        call.interp.check_interrupt()?;
         if let Quantity::Function(function) = quantity {
             transform(call, function, &mut trace)?;
             (panel.y, description) = (Axis::linear(&trace.quantity), String::new());
@@ -295,7 +293,6 @@ fn points(call: &mut Call) -> Result<Value> {
     };
     let mut layers = Vec::new();
     for member in &curves.members {
-        call.interp.check_interrupt()?;
         let mut trace = Trace::new(&curves, member, &options);
         if let Quantity::Function(function) = &quantity {
             transform(call, function, &mut trace)?;

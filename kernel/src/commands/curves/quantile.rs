@@ -13,7 +13,7 @@ use crate::doc::format::{exact, percent};
 use crate::doc::{Cell, Document, Row, Table, Text};
 use crate::eval::{Call, Command, Param};
 use crate::value::{
-    Censoring, Frame, List, Numbers, Object, PrintOptions, Value, Vector, ensure_room, names,
+    Censoring, Frame, List, Numbers, Object, PrintOptions, Value, Vector, ensure_room, names, paced,
 };
 
 const ROWS_SHOWN: usize = 120;
@@ -176,8 +176,7 @@ impl Quantiles {
         )?;
         let mut found = Vec::new();
         for &probability in probabilities.iter() {
-            call.interp.check_interrupt()?;
-            let each = curves.members.iter();
+            let each = paced(&curves.members);
             found.extend(each.map(|member| member.curve.quantile(probability, Crossing::Closest)));
         }
         Ok(Self {

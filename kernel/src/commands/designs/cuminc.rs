@@ -10,7 +10,7 @@ use atrisk_core::follow_up::{FollowUp, Groups, Tolerance};
 use crate::diag::{Error, Notice, Result, count_of, quoted_listing};
 use crate::eval::subscript::select;
 use crate::eval::{Call, Command, Param};
-use crate::value::{List, NA, Names, Numbers, Text, Value, Vector, ensure_room, names};
+use crate::value::{List, NA, Names, Numbers, Text, Value, Vector, ensure_room, names, sort_paced};
 
 const MOST_CAUSES: usize = 100;
 const MOST_GROUPS: usize = 200;
@@ -205,9 +205,8 @@ fn ended(call: &mut Call, status: &Vector) -> Result<Vec<bool>> {
 fn cuminc(call: &mut Call) -> Result<Value> {
     let time = call.value("ftime")?;
     let time: Numbers = call.convert("ftime", &time).map_err(|error| match time {
-        Value::Formula(_) => error.hint(
-            "give columns, as in cuminc(d$time, d$status, d$arm), or the formula to survfit()",
-        ),
+        Value::Formula(_) | Value::Surv(_) => error
+            .hint("give columns, as in cuminc(d$time, d$status, d$arm), or a formula to survfit()"),
         _ => error,
     })?;
     ensure_room(time.len() as f64, BYTES_PER_ROW)?;
@@ -330,7 +329,7 @@ fn timepoints(call: &mut Call) -> Result<Value> {
     if times.iter().any(|time| time.is_nan()) {
         return Err(call.error("times", "`times` has a missing value"));
     }
-    times.sort_by(f64::total_cmp);
+    sort_paced(&mut times, f64::total_cmp);
     times.dedup();
     ensure_room(times.len() as f64 * fit.curves.len() as f64, 16)?;
     let headings: Vec<Text> = Vector::from(&times[..]).words();

@@ -8,7 +8,7 @@ use crate::commands::curves::{BYTES_PER_POINT, check_drawable, optional_positive
 use crate::diag::{Notice, Result, count_of, listing};
 use crate::doc::{Axis, Cell, Chart, Document, Layer, Panel, Row, Table, format};
 use crate::eval::{Call, Command, Param};
-use crate::value::{List, Object, Text, Value, Vector, ensure_room, names};
+use crate::value::{List, Object, Text, Value, Vector, claim_room, ensure_room, names};
 
 const MOST_CURVES: usize = 24;
 const ROWS_SHOWN: usize = 60;
@@ -97,6 +97,7 @@ impl CauseCurve {
                 .flat_map(|&value| [value, value])
                 .collect::<Vec<f64>>()
         };
+        claim_room(incidence.time.len(), 10 * size_of::<f64>());
         let heights = |values: &[f64]| twice(&[&[0.0], values].concat()).into();
         let time = [&[0.0], &twice(&incidence.time)[..], &[incidence.last_time]].concat();
         List::named([

@@ -9,7 +9,7 @@ use crate::commands::response::{Grouping, Response};
 use crate::diag::{Error, Notice, Result};
 use crate::doc::Rectangle;
 use crate::eval::Call;
-use crate::value::{Censoring, Surv, Value, ensure_room};
+use crate::value::{Censoring, Surv, Value, ensure_room, sort_paced};
 
 /// The two ends of a row, its terms in the algorithm and its line of the curve.
 const BYTES_PER_ROW: usize = 400;
@@ -45,8 +45,14 @@ pub fn turnbull_fit(call: &mut Call, request: &Request) -> Result<Value> {
         members[grouping.map_or(0, |grouping| grouping.codes[row] as usize)].push(row);
     }
     let fitted = members.iter().enumerate().map(|(group, rows)| {
-        let (curve, undetermined) = group_curve(call, response, rows, request.interval)?;
         let stratum = grouping.map(|grouping| grouping.labels[group].clone());
+        if let (Some(stratum), Some(weights)) = (&stratum, &response.weights)
+            && rows.iter().all(|&row| weights[row] == 0.0)
+        {
+            let group = Grouping::tidy_label(stratum);
+            return Err(call.error("weights", format!("every weight in {group} is 0")));
+        }
+        let (curve, undetermined) = group_curve(call, response, rows, request.interval)?;
         Ok(Member {
             undetermined,
             ..Member::new(curve, stratum)
@@ -155,7 +161,7 @@ fn step_curve(
         .map(|mass| (drop_time(mass), 0.0))
         .chain(censored)
         .collect();
-    exits.sort_by(|a, b| a.0.total_cmp(&b.0));
+    sort_paced(&mut exits, |a, b| a.0.total_cmp(&b.0));
     let (mut table, mut estimates) = (RiskTable::default(), Estimates::default());
     let mut drops = drops.iter().peekable();
     let (mut survival, mut std_error) = (1.0, 0.0);

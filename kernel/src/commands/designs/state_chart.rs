@@ -9,7 +9,7 @@ use crate::commands::curves::BYTES_PER_POINT;
 use crate::commands::curves::chart::{MOST_BANDS, MOST_CURVES};
 use crate::diag::Result;
 use crate::doc::{AtRiskRow, Axis, Chart, Colour, Layer, Panel, format};
-use crate::value::{Text, ensure_room};
+use crate::value::{Text, checkpoint, ensure_room, paced, sort_paced};
 
 /// Beyond these numbers of groups or states, each part would hide more than it shows.
 pub(super) const MOST_GROUPS: usize = 8;
@@ -30,7 +30,7 @@ pub(super) struct Drawing<'a> {
 impl<'a> Drawing<'a> {
     pub fn new(fit: &'a StateFit, left_out: &[Text]) -> Self {
         let totals = |group: &StateGroup| {
-            let (lines, columns) = (0..group.curves.time.len(), &group.curves.at_risk);
+            let (lines, columns) = (paced(0..group.curves.time.len()), &group.curves.at_risk);
             lines
                 .map(|line| columns.iter().map(|column| column[line]).sum())
                 .collect()
@@ -94,8 +94,7 @@ impl<'a> Drawing<'a> {
         let mut layers = Vec::new();
         if interval.scale() != IntervalScale::None {
             let errors = self.trace(curves, 0.0, &curves.std_error[state]);
-            let ends = height
-                .iter()
+            let ends = paced(&height)
                 .zip(errors)
                 .map(|(&height, error)| limits(interval, height, error));
             let (lower, upper): (Vec<f64>, Vec<f64>) =
@@ -165,7 +164,7 @@ impl<'a> Drawing<'a> {
             let (mut times, mut counts) = (curves.time.clone(), totals.clone());
             if curves.first_entry().is_some() {
                 times.extend(curves.entry_times.iter().flatten());
-                times.sort_by(f64::total_cmp);
+                sort_paced(&mut times, f64::total_cmp);
                 times.dedup();
                 counts = times
                     .iter()
@@ -279,6 +278,7 @@ impl<'a> Drawing<'a> {
 }
 
 fn total_at_risk(curves: &StateCurves, time: f64) -> f64 {
+    checkpoint();
     (0..curves.at_risk.len())
         .map(|state| curves.at_risk_at(state, time))
         .sum()

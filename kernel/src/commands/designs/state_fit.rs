@@ -16,7 +16,7 @@ use crate::diag::{Error, Notice, Result, listing};
 use crate::doc::format;
 use crate::eval::Call;
 use crate::model::ModelFrame;
-use crate::value::{Groups, Names, Value, Vector, ensure_room, names};
+use crate::value::{Groups, Names, Value, Vector, ensure_room, names, paced};
 
 /// The copies, sorts and risk sets of one row.
 const BYTES_PER_ROW: usize = 160;
@@ -49,7 +49,7 @@ struct Passages {
 }
 
 impl Passages {
-    fn new(frame: &ModelFrame, response: &Response) -> Result<Self> {
+    fn new(call: &Call, frame: &ModelFrame, response: &Response) -> Result<Self> {
         let events = response.surv.states.clone().unwrap_or_default();
         let declared = frame.extra("istate").map(Vector::to_factor);
         let starts = declared
@@ -75,7 +75,11 @@ impl Passages {
         let from = match frame.extra("id").map(Subjects::of) {
             Some(subjects) => {
                 let follow_up = response.follow_up()?;
-                let histories = Histories::new(&follow_up, subjects.groups()?);
+                let histories = Histories::new(
+                    &follow_up,
+                    subjects.groups()?,
+                    &call.watch("Joining the rows"),
+                );
                 let from = histories
                     .and_then(|all| all.states(follow_up.event(), &to, declared.as_deref()));
                 from.map_err(|error| competing_error(error, response))?
@@ -96,7 +100,7 @@ pub fn state_fit(call: &mut Call, request: &Request) -> Result<Value> {
     } = request;
     let all = response.follow_up()?;
     ensure_room(all.len() as f64, BYTES_PER_ROW)?;
-    let passages = Passages::new(frame, response)?;
+    let passages = Passages::new(call, frame, response)?;
     call.interp.check_interrupt()?;
     if all.entry().is_some() && frame.extra("id").is_none() {
         let note = Notice::note("each row is taken as a separate subject");
@@ -249,7 +253,9 @@ fn warn_of_gap(call: &mut Call, groups: &[StateGroup]) {
                     .is_ok()
             })
         };
-        let times = (1..curves.time.len()).map(|line| line - 1).filter(empties);
+        let times = paced(1..curves.time.len())
+            .map(|line| line - 1)
+            .filter(empties);
         times
             .map(|line| curves.time[line])
             .find(|&time| !is_bridged(time))

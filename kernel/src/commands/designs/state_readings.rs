@@ -7,8 +7,8 @@ use atrisk_core::curve::{Interval, IntervalScale, Limits};
 
 use super::state_curves::StateFit;
 use crate::diag::Result;
-use crate::eval::Call;
-use crate::value::{NA, Vector, ensure_room, names};
+
+use crate::value::{NA, Vector, ensure_room, names, paced};
 
 /// The rows of a summary, by group and then by time.
 #[derive(Debug)]
@@ -72,7 +72,7 @@ impl Readings {
         let mut readings = Vec::with_capacity(fit.line_count());
         for (group, member) in fit.groups.iter().enumerate() {
             let (curves, mut start) = (&member.curves, 0);
-            for (line, &time) in curves.time.iter().enumerate() {
+            for (line, &time) in paced(&curves.time).enumerate() {
                 if censored || curves.events.iter().any(|events| events[line] > 0.0) {
                     readings.push(Reading {
                         group,
@@ -88,7 +88,7 @@ impl Readings {
     }
 
     /// At `times`, which are in order. With `extend`, the last values carry on for ever.
-    pub fn at(call: &Call, fit: &StateFit, times: &[f64], extend: bool) -> Result<Self> {
+    pub fn at(fit: &StateFit, times: &[f64], extend: bool) -> Result<Self> {
         ensure_room(
             times.len() as f64 * fit.groups.len() as f64,
             2 * size_of::<Reading>(),
@@ -96,8 +96,7 @@ impl Readings {
         let mut readings = Vec::new();
         for (group, member) in fit.groups.iter().enumerate() {
             let mut start = 0;
-            for &time in times {
-                call.interp.check_interrupt()?;
+            for &time in paced(times) {
                 let end = member.curves.lines_through(time);
                 let known = extend || member.curves.is_known_at(time);
                 readings.push(Reading {
@@ -132,11 +131,7 @@ impl Readings {
             self.0.len() as f64 * moves.len().max(fit.chosen.len()) as f64,
             2 * size_of::<f64>(),
         )?;
-        let rows = || {
-            self.0
-                .iter()
-                .map(|reading| (reading, &*fit.groups[reading.group].curves))
-        };
+        let rows = || paced(&self.0).map(|reading| (reading, &*fit.groups[reading.group].curves));
         let matrix = |columns: &[usize], value: &dyn Fn(&Reading, &StateCurves, usize) -> f64| {
             let column = |&column: &usize| {
                 rows().map(move |(reading, curves)| value(reading, curves, column))

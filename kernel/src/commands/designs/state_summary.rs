@@ -10,7 +10,7 @@ use crate::commands::curves::{DIGITS, Horizon, Layout, RMEAN, SCALE};
 use crate::diag::{Notice, Result};
 use crate::doc::{Cell, Column, Document, Row, Table, Text, format};
 use crate::eval::{Call, Command, Param};
-use crate::value::{Frame, Numbers, Object, Value, Vector, ensure_room};
+use crate::value::{Frame, Numbers, Object, Value, Vector, ensure_room, sort_paced};
 
 const ROWS_SHOWN: usize = 40;
 
@@ -105,9 +105,9 @@ fn summary(call: &mut Call) -> Result<Value> {
         None => Readings::at_own_times(&fit, call.get("censored")?)?,
         Some(times) if times.iter().all(|time| time.is_finite()) => {
             let mut times = times.to_vec();
-            times.sort_by(f64::total_cmp);
+            sort_paced(&mut times, f64::total_cmp);
             let extend = call.get("extend")?;
-            Readings::at(call, &fit, &times, extend)?
+            Readings::at(&fit, &times, extend)?
         }
         Some(_) => return Err(call.error("times", "`times` must be finite numbers")),
     };

@@ -3,6 +3,7 @@
 mod followup;
 mod residual_life;
 mod smoothed;
+mod smoothed_display;
 
 pub use smoothed::smoothed_chart;
 

@@ -9,7 +9,7 @@ use crate::diag::{Notice, Result, listing};
 use crate::doc::format::exact;
 use crate::doc::{Axis, Cell, Chart, Document, Layer, Panel, Row, Table, Text};
 use crate::eval::{Call, Command, Param};
-use crate::value::{Frame, Numbers, Object, Value, ensure_room};
+use crate::value::{Frame, Numbers, Object, Value, ensure_room, paced};
 
 const CHART_POINTS: u32 = 801;
 const ROWS_EACH: usize = 20;
@@ -48,7 +48,7 @@ impl Residuals {
             }
         };
         Self {
-            survival: time.iter().map(survival).collect(),
+            survival: paced(&time).map(survival).collect(),
             life: curve.mean_residual_life(&time),
             time,
         }
@@ -64,11 +64,7 @@ struct ResidualLife {
 
 fn mrl(call: &mut Call) -> Result<Value> {
     let curves = Curves::argument(call, "fit")?;
-    if curves.recurrent {
-        return Err(call
-            .error("fit", "these curves count repeated events, so the area under them is not a length of life")
-            .hint("keep each subject's first event"));
-    }
+    curves.check_lifetimes(call)?;
     let times: Option<Numbers> = call.optional("times")?;
     if let Some(times) = &times {
         let start = curves.start_time.unwrap_or(0.0);
@@ -97,17 +93,18 @@ fn mrl(call: &mut Call) -> Result<Value> {
     };
     curves.ensure_room_per_line(BYTES_PER_LINE)?;
     let residuals = |member: &Member| {
-        call.interp.check_interrupt()?;
         let times = times
             .as_ref()
             .map_or_else(|| own_times(member), |times| times.to_vec());
-        Ok(Residuals::at(member, times))
+        Residuals::at(member, times)
     };
-    let residuals = curves
-        .members
-        .iter()
-        .map(residuals)
-        .collect::<Result<_>>()?;
+    let residuals: Vec<Residuals> = paced(&curves.members).map(residuals).collect();
+    let watched_from = curves.watched_from();
+    let mut asked = residuals.iter().flat_map(|each| &each.time);
+    if asked.any(|&time| time < watched_from) {
+        let start = exact(watched_from);
+        call.note(format!("a curve starts at time {start}, and is taken to be 1 until then, so its residual life before that is too large"));
+    }
 
     let cut_short = curves
         .members

@@ -9,7 +9,7 @@ use crate::commands::response::Grouping;
 use crate::diag::{Notice, Result};
 use crate::doc::format::{exact, percent};
 use crate::doc::{Cell, Chart, Document, NumberFormat, Row, Table, Text};
-use crate::value::{Frame, Object, Value, Vector, names};
+use crate::value::{Frame, Object, Value, Vector, claim_room, names};
 
 const ROWS_EACH: usize = 40;
 pub const GROUPS_SHOWN: usize = 20;
@@ -200,6 +200,7 @@ impl Object for LifeTable {
     }
 
     fn plain(&self) -> Option<Value> {
+        claim_room(self.lines().count(), FIELDS.len() * size_of::<f64>());
         let mut columns: Vec<(&str, Vector)> = FIELDS
             .iter()
             .map(|(name, part)| (*name, numbers_or_na(self.lines().map(part))))

@@ -246,10 +246,7 @@ fn from_counts(call: &mut Call) -> Result<Tallies> {
     };
     let mut columns = Vec::new();
     for name in parameters {
-        let value = match (call.argument(name), &data) {
-            (Some(argument), Some(data)) => call.within(&argument, data, "data")?,
-            _ => call.value(name)?,
-        };
+        let value = call.value_in(name, data.as_ref())?;
         columns.push(if value.is_null() {
             None
         } else {

@@ -59,10 +59,7 @@ struct PopulationTable {
 fn population_lifetable(call: &mut Call) -> Result<Value> {
     let data: Option<Frame> = call.optional("data")?;
     let mut column = |name: &str| -> Result<Option<Numbers>> {
-        let value = match (call.argument(name), &data) {
-            (Some(argument), Some(data)) => call.within(&argument, data, "data")?,
-            _ => call.value(name)?,
-        };
+        let value = call.value_in(name, data.as_ref())?;
         (!value.is_null())
             .then(|| call.convert(name, &value))
             .transpose()

@@ -45,14 +45,6 @@ const BYTES_PER_ROW: usize = 120;
 /// Times on each named scale.
 type Times = Vec<(Text, Numbers)>;
 
-/// An argument, evaluated among the columns of `data` if there is one.
-pub(super) fn in_data(call: &mut Call, name: &str, data: Option<&Frame>) -> Result<Value> {
-    match (data, call.argument(name)) {
-        (Some(data), Some(argument)) => call.within(&argument, data, "data"),
-        _ => call.value(name),
-    }
-}
-
 /// A time for each of `rows`; a single one is repeated.
 pub(super) fn stretched(times: &Numbers, rows: usize, label: &str) -> Result<Numbers> {
     Ok(stretch(&times.clone().into(), rows, label)?.numbers())
@@ -90,7 +82,7 @@ fn lexis(call: &mut Call) -> Result<Value> {
     let (entry, duration) = follow_up(call, data.as_ref(), tolerance, &mut said)?;
     let rows = duration.len();
     let (state, exit_state) = states(call, data.as_ref(), rows, &mut said)?;
-    let id = match in_data(call, "id", data.as_ref())? {
+    let id = match call.value_in("id", data.as_ref())? {
         Value::Null => (1..=rows).collect(),
         given => stretch(&call.convert("id", &given)?, rows, "id")?,
     };
@@ -146,7 +138,7 @@ fn named_times(
     data: Option<&Frame>,
     said: &mut Vec<String>,
 ) -> Result<Times> {
-    let value = in_data(call, param, data)?;
+    let value = call.value_in(param, data)?;
     let list: List = call.convert(param, &value)?;
     let labels = list.names().cloned().unwrap_or_default();
     let distinct = Groups::in_order_seen(&[&Vector::from(&labels)]).count();
@@ -187,7 +179,7 @@ fn follow_up(
 ) -> Result<(Times, Numbers)> {
     let mut entry = named_times(call, "entry", data, said)?;
     let mut exit = named_times(call, "exit", data, said)?;
-    let given = match in_data(call, "duration", data)? {
+    let given = match call.value_in("duration", data)? {
         Value::Null => None,
         value => Some(years(call, "duration", "duration", &value)?),
     };
@@ -281,9 +273,9 @@ fn states(
     rows: usize,
     said: &mut Vec<String>,
 ) -> Result<(Vector, Vector)> {
-    let exit = in_data(call, "exit.status", data)?;
+    let exit = call.value_in("exit.status", data)?;
     let exit: Vector = call.convert("exit.status", &exit)?;
-    let entry: Vector = match in_data(call, "entry.status", data)? {
+    let entry: Vector = match call.value_in("entry.status", data)? {
         Value::Null if !exit.is_numeric() => {
             let levels = exit.to_factor().levels().cloned().unwrap_or_default();
             said.extend(levels.first().map(|first| {

@@ -1,13 +1,13 @@
 //! `Lexis.diagram` and `Lexis.lines`: life lines from dates and ages.
 
-use super::define::{in_data, stretch, stretched, years};
+use super::define::{stretch, stretched, years};
 use super::lexis::TOLERANCE;
-use super::life_lines::{BYTES_PER_LINE, Brush, DRAWING, LifeLines, grid, rounded_out, steps_over};
+use super::life_lines::{BYTES_PER_LINE, Brush, LifeLines, grid, rounded_out, steps_over};
 use crate::commands::charts;
 use crate::diag::{Error, Result, rows_phrase};
 use crate::doc::{Axis, Chart, Layer, Panel, Segment, Style, format};
 use crate::eval::{Call, Command, Param};
-use crate::value::{Frame, Numbers, Text, Value, Vector, ensure_room};
+use crate::value::{Frame, Numbers, Text, Value, Vector, ensure_room, paced};
 
 const ENTRY_DATE: Param = Param::optional(
     "entry.date",
@@ -95,7 +95,7 @@ const AGREEMENT: f64 = 0.01;
 fn quantities(call: &mut Call, data: Option<&Frame>) -> Result<Option<Vec<Numbers>>> {
     let mut known: Vec<Option<Numbers>> = Vec::new();
     for name in QUANTITIES {
-        let value = in_data(call, name, data)?;
+        let value = call.value_in(name, data)?;
         known.push(
             (!value.is_null())
                 .then(|| years(call, name, name, &value))
@@ -131,7 +131,7 @@ fn quantities(call: &mut Call, data: Option<&Frame>) -> Result<Option<Vec<Number
             .hint("give, for example, `entry.date`, `exit.date` and `birth.date`")
     })?;
     let refuse = |fault: &str, at_fault: &dyn Fn(usize) -> bool| {
-        let rows: Vec<usize> = (0..rows).filter(|&row| at_fault(row)).collect();
+        let rows: Vec<usize> = paced(0..rows).filter(|&row| at_fault(row)).collect();
         match rows.is_empty() {
             true => Ok(()),
             false => Err(Error::new(format!("{fault} in {}", rows_phrase(&rows)))),
@@ -167,7 +167,7 @@ fn life_lines(call: &mut Call) -> Result<Option<(LifeLines, Frame)>> {
             .zip(all.iter().map(|times| times.clone().into())),
     )?;
     let (mut ending, mut outcomes) = (vec![None; rows], vec!["Event".to_owned()]);
-    let fail = in_data(call, "fail", data.as_ref())?;
+    let fail = call.value_in("fail", data.as_ref())?;
     if !fail.is_null() {
         let mut fail = stretch(&call.convert("fail", &fail)?, rows, "fail")?;
         if fail.is_numeric() {
@@ -237,9 +237,8 @@ fn layers(call: &mut Call, lines: &LifeLines) -> Result<Vec<Layer>> {
         sizes: by_ending(charts::multiples(call, "cex.fail")?, lines),
         ..Brush::default()
     };
-    let watch = call.watch(DRAWING);
-    let mut layers = lines.lines(&life, &watch)?;
-    layers.extend(lines.marks(&ends, &watch)?);
+    let mut layers = lines.lines(&life);
+    layers.extend(lines.marks(&ends));
     Ok(layers)
 }
 

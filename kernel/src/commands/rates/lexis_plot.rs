@@ -1,12 +1,12 @@
 //! `plot`, `lines` and `points` of a `Lexis`.
 
 use super::lexis::{Lexis, TimeScale};
-use super::life_lines::{BYTES_PER_LINE, Brush, DRAWING, LifeLines, grid, rounded_out, steps_over};
+use super::life_lines::{BYTES_PER_LINE, Brush, LifeLines, grid, rounded_out, steps_over};
 use crate::commands::charts;
 use crate::diag::Result;
 use crate::doc::{Axis, Chart, Layer, Panel, Segment, Style, Symbol, Tick, format};
 use crate::eval::{Call, Command, Param};
-use crate::value::{Groups, Numbers, Text, Value, ensure_room};
+use crate::value::{Groups, Numbers, Text, Value, ensure_room, paced};
 
 /// More breaks than these would hide the life lines, or crowd the axis.
 const MOST_GRID_LINES: usize = 150;
@@ -66,10 +66,10 @@ fn scales(call: &mut Call, lexis: &Lexis, usual: &[Text]) -> Result<Vec<TimeScal
     }
 }
 
-fn life_lines(call: &Call, lexis: &Lexis, scales: &[TimeScale]) -> Result<LifeLines> {
+fn life_lines(lexis: &Lexis, scales: &[TimeScale]) -> Result<LifeLines> {
     ensure_room(lexis.duration.len() as f64, BYTES_PER_LINE)?;
     let (x, y, states) = (&scales[0], scales.get(1), lexis.states()?);
-    call.interp.check_interrupt()?;
+
     let levels: Numbers = match lexis.id.is_numeric() {
         _ if y.is_some() => Vec::new().into(),
         true => lexis.id.numbers(),
@@ -108,7 +108,10 @@ fn life_lines(call: &Call, lexis: &Lexis, scales: &[TimeScale]) -> Result<LifeLi
             .filter(|_| states.has_event(row))
     };
     Ok(LifeLines {
-        segments: lexis.duration.iter().enumerate().map(segment).collect(),
+        segments: paced(lexis.duration.iter())
+            .enumerate()
+            .map(segment)
+            .collect(),
         subjects: lexis.id.clone(),
         x_name: x.name.to_string(),
         y_name: y.map(|y| y.name.to_string()),
@@ -243,17 +246,16 @@ fn grid_spacing(call: &mut Call, usual: f64, by_default: bool) -> Result<Option<
 fn plot(call: &mut Call) -> Result<Value> {
     let lexis = Lexis::from_call(call, "x")?;
     let scales = scales(call, &lexis, &[])?;
-    let lines = life_lines(call, &lexis, &scales)?;
+    let lines = life_lines(&lexis, &scales)?;
     let kind = call.choice("type")?;
     let brush = brush(call, matches!(kind, "b" | "p"))?;
     let mut chart = frame(call, &lines, &scales)?;
-    let watch = call.watch(DRAWING);
     for panel in &mut chart.panels {
         if matches!(kind, "l" | "b") {
-            panel.layers.extend(lines.lines(&brush, &watch)?);
+            panel.layers.extend(lines.lines(&brush));
         }
         if kind != "n" {
-            panel.layers.extend(lines.marks(&brush, &watch)?);
+            panel.layers.extend(lines.marks(&brush));
         }
     }
     let names: Vec<Text> = scales.into_iter().map(|scale| scale.name).collect();
@@ -274,13 +276,12 @@ fn add(call: &mut Call) -> Result<Value> {
     let lexis = Lexis::from_call(call, "x")?;
     let plotted = call.interp.state::<PlottedScales>().0.clone();
     let scales = scales(call, &lexis, &plotted)?;
-    let lines = life_lines(call, &lexis, &scales)?;
-    let watch = call.watch(DRAWING);
+    let lines = life_lines(&lexis, &scales)?;
     let brush = brush(call, true)?;
     let layers = match call.name() {
-        "lines" => lines.lines(&brush, &watch)?,
+        "lines" => lines.lines(&brush),
         _ => lines
-            .marks(&brush, &watch)?
+            .marks(&brush)
             .into_iter()
             .map(Layer::without_legend)
             .collect(),

@@ -1,10 +1,8 @@
 //! Life lines and the marks at their ends, for every kind of Lexis diagram.
 
-use atrisk_core::progress::{Cancelled, Progress};
-
 use crate::commands::charts::recycled;
 use crate::doc::{Colour, Dash, Direction, Layer, Mark, Segment, Style, Symbol};
-use crate::value::Vector;
+use crate::value::{Vector, paced};
 
 /// Beyond this many, lines are drawn thin and faint so that their density shows.
 const CROWD: usize = 60;
@@ -14,7 +12,7 @@ const MOST_STYLES: usize = 100;
 const MOST_DESCRIBED: usize = 20_000;
 /// A row's segment, its ending and their copies in layers.
 pub(super) const BYTES_PER_LINE: usize = 280;
-pub(super) const DRAWING: &str = "Drawing the life lines";
+
 const OUTCOME_SYMBOLS: [Symbol; 6] = [
     Symbol::Circle,
     Symbol::Triangle,
@@ -48,26 +46,22 @@ pub(super) struct Brush {
 }
 
 /// Gathers the rows that look alike, in order of first appearance.
-fn alike<K: PartialEq>(
-    rows: impl Iterator<Item = (usize, K)>,
-    progress: &dyn Progress,
-) -> Result<Vec<(K, Vec<usize>)>, Cancelled> {
+fn alike<K: PartialEq>(rows: impl Iterator<Item = (usize, K)>) -> Vec<(K, Vec<usize>)> {
     let mut sets: Vec<(K, Vec<usize>)> = Vec::new();
     for (row, look) in rows {
-        progress.check()?;
         let known = sets.iter().position(|(other, _)| *other == look);
         match known.or((sets.len() == MOST_STYLES).then_some(MOST_STYLES - 1)) {
             Some(set) => sets[set].1.push(row),
             None => sets.push((look, vec![row])),
         }
     }
-    Ok(sets)
+    sets
 }
 
 impl LifeLines {
     fn drawn(&self) -> impl Iterator<Item = usize> {
         let is_whole = |line: &Segment| (line.x0 + line.y0 + line.x1 + line.y1).is_finite();
-        (0..self.segments.len()).filter(move |&row| is_whole(&self.segments[row]))
+        paced(0..self.segments.len()).filter(move |&row| is_whole(&self.segments[row]))
     }
 
     /// The least and greatest x, and the same for y; `None` if nothing is drawn.
@@ -84,7 +78,7 @@ impl LifeLines {
             .count()
     }
 
-    pub fn lines(&self, brush: &Brush, progress: &dyn Progress) -> Result<Vec<Layer>, Cancelled> {
+    pub fn lines(&self, brush: &Brush) -> Vec<Layer> {
         let is_crowded = self.segments.len() > CROWD;
         let style = |row| Style {
             colour: recycled(&brush.colours, row).or(Some(Colour::Series(0))),
@@ -97,12 +91,12 @@ impl LifeLines {
             let segments = rows.iter().map(|&row| self.segments[row]).collect();
             self.with_hover(Layer::segments(segments).style(style), &rows)
         };
-        let sets = alike(self.drawn().map(|row| (row, style(row))), progress)?;
-        Ok(sets.into_iter().map(layer).collect())
+        let sets = alike(self.drawn().map(|row| (row, style(row))));
+        sets.into_iter().map(layer).collect()
     }
 
     /// Marks the events, with a legend. A brush with symbols marks every end as it says.
-    pub fn marks(&self, brush: &Brush, progress: &dyn Progress) -> Result<Vec<Layer>, Cancelled> {
+    pub fn marks(&self, brush: &Brush) -> Vec<Layer> {
         let size = if self.segments.len() > CROWD {
             0.8
         } else {
@@ -121,7 +115,7 @@ impl LifeLines {
             };
             Some((row, (outcome.filter(|_| has_legend), style)))
         };
-        let mut sets = alike(self.drawn().filter_map(look), progress)?;
+        let mut sets = alike(self.drawn().filter_map(look));
         sets.sort_by_key(|((outcome, _), _)| *outcome);
         let layers = sets.into_iter().map(|((outcome, style), rows)| {
             let (x, y) = (
@@ -132,7 +126,7 @@ impl LifeLines {
             layer.group = outcome.map(|outcome| self.outcomes[outcome].clone());
             layer
         });
-        Ok(layers.collect())
+        layers.collect()
     }
 
     fn column(&self, rows: &[usize], part: fn(&Segment) -> f64) -> Vec<f64> {

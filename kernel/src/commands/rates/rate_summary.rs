@@ -1,6 +1,7 @@
 //! `summary` and `as.data.frame` of a table of person-years.
 
-use atrisk_core::rates::Rate;
+use atrisk_core::rates::{PoissonMethod, Rate, poisson_interval};
+use rustc_hash::FxHashMap;
 
 use super::person_years::NO_RATE_TABLES;
 use super::rate_table::rate_table;
@@ -8,7 +9,7 @@ use crate::commands::accessors::probability;
 use crate::commands::curves::positive;
 use crate::diag::Result;
 use crate::eval::{Call, Command, Param};
-use crate::value::{Value, Vector};
+use crate::value::{Value, Vector, ensure_room, paced};
 
 const LAYOUT: &str = "The layout of R's text table.";
 
@@ -71,14 +72,15 @@ fn as_data_frame(call: &mut Call) -> Result<Value> {
     let table = rate_table(call, "x")?;
     let (mut frame, cells) = table.frame()?;
     if table.cohort.events.is_some() {
+        ensure_room(cells.len() as f64, size_of::<Rate>())?;
         let mut rates = Vec::with_capacity(cells.len());
-        for cell in cells {
-            call.interp.check_interrupt()?;
-            rates.push(Rate::new(
-                table.totals.events[cell],
-                table.years(cell),
-                table.level,
-            ));
+        // Exact limits are slow to find, and most cells of a large table share a few counts.
+        let mut known = FxHashMap::default();
+        for cell in paced(cells) {
+            let events = table.totals.events[cell];
+            let exact = || poisson_interval(events, table.level, PoissonMethod::Exact);
+            let limits = *known.entry(events.to_bits()).or_insert_with(exact);
+            rates.push(Rate::with_limits(events, table.years(cell), limits));
         }
         let column = |part: fn(&Rate) -> f64| rates.iter().map(part).collect::<Vector>().into();
         frame.push("rate".into(), column(|rate| rate.estimate))?;

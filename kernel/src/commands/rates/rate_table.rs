@@ -10,7 +10,7 @@ use super::{rate_chart, rates_error};
 use crate::diag::{Notice, Result, rows_phrase};
 use crate::doc::{Cell, Chart, Document, Row, Table, format};
 use crate::eval::Call;
-use crate::value::{Frame, Object, Shape, Value, Vector, ensure_room, names};
+use crate::value::{Frame, Object, Shape, Value, Vector, ensure_room, names, paced};
 
 pub(super) const LEVEL: f64 = 0.95;
 const ROWS_SHOWN: usize = 60;
@@ -115,7 +115,7 @@ impl RateTable {
     pub fn occupied(&self) -> Vec<usize> {
         let totals = &self.totals;
         let is_occupied = |&cell: &usize| totals.time[cell] > 0.0 || totals.events[cell] > 0.0;
-        let cells = (0..totals.time.len()).map(|place| self.cohort.cell_at(place));
+        let cells = paced(0..totals.time.len()).map(|place| self.cohort.cell_at(place));
         cells.filter(is_occupied).collect()
     }
 
@@ -151,7 +151,7 @@ impl RateTable {
         ensure_room(cells.len() as f64 * columns as f64, 2 * size_of::<f64>())?;
         let mut frame = Frame::blank(cells.len());
         for (index, dimension) in self.cohort.dimensions.iter().enumerate() {
-            let levels = cells.iter().map(|&cell| self.cohort.level_on(index, cell));
+            let levels = paced(&cells).map(|&cell| self.cohort.level_on(index, cell));
             let column = dimension.column(levels.collect());
             frame.push(dimension.term.as_str().into(), column.into())?;
         }

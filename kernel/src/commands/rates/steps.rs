@@ -14,7 +14,7 @@ use crate::commands::teaching::working::{ROWS, Rows, Working};
 use crate::diag::Result;
 use crate::doc::{Cell, NumberFormat, Row, Table, format};
 use crate::eval::{Call, Command, Param};
-use crate::value::{Value, names};
+use crate::value::{Value, ensure_room, names};
 
 /// The rows of data whose follow-up is shared out in full, and the most lines that this takes.
 const SUBJECTS_SHOWN: usize = 6;
@@ -31,8 +31,10 @@ pub const COMMANDS: &[Command] = &[Command::new("steps", steps)
     )];
 
 fn steps(call: &mut Call) -> Result<Value> {
+    let mut working = Working::new();
     let table = match call.value("x")? {
         Value::Frame(_) => {
+            working.say("The time scales are taken to be in years; if they are not, read their unit for years below.");
             let cohort = cohort_of(&Lexis::from_call(call, "x")?)?;
             RateTable::new(call, Rc::new(cohort), 1.0)?
         }
@@ -45,7 +47,6 @@ fn steps(call: &mut Call) -> Result<Value> {
     }
     let cells = table.occupied();
     let rows = Rows::from_call(call, cells.len())?;
-    let mut working = Working::new();
     share_out(call, &mut working, &table)?;
     divide(&mut working, &table, &cells, &rows);
     intervals(&mut working, &table, &cells, &rows);
@@ -96,6 +97,7 @@ fn share_out(call: &Call, working: &mut Working, table: &RateTable) -> Result<()
     );
     let mut lines = Vec::new();
     let shown = cohort.exit.len().min(SUBJECTS_SHOWN);
+    ensure_room(table.totals.time.len() as f64, 3 * size_of::<f64>())?;
     for row in 0..shown {
         let own = cohort.tabulate(row..row + 1, &call.watch("Sharing out follow-up"));
         let own = own.map_err(|error| rates_error(error, |_| row))?;

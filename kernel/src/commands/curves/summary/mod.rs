@@ -11,7 +11,7 @@ use super::{Curves, numbers_or_na};
 use crate::diag::{Notice, Result};
 use crate::doc::Document;
 use crate::eval::{Call, Command, Param};
-use crate::value::{Frame, Names, Numbers, Object, Value, Vector, ensure_room};
+use crate::value::{Frame, Names, Numbers, Object, Value, Vector, ensure_room, paced, sort_paced};
 
 pub const COMMANDS: &[Command] = &[
     Command::new("summary", summary)
@@ -80,13 +80,13 @@ fn summary(call: &mut Call) -> Result<Value> {
                 times.len() as f64 * curves.members.len() as f64,
                 size_of::<Reading>(),
             )?;
-            let read = |curve| at_times(call, curve, times, extend);
-            each.clone().map(read).collect::<Result<_>>()?
+            let read = |curve| at_times(curve, times, extend);
+            each.clone().map(read).collect()
         }
         None => {
             curves.ensure_room_per_line(size_of::<Reading>())?;
-            let read = |curve| at_own_times(call, curve, with_censored);
-            each.clone().map(read).collect::<Result<_>>()?
+            let read = |curve| at_own_times(curve, with_censored);
+            each.clone().map(read).collect()
         }
     };
     let last = times.as_ref().and_then(|times| times.last());
@@ -115,15 +115,14 @@ fn sorted_times(call: &mut Call) -> Result<Option<Vec<f64>>> {
         ));
     }
     let mut times = times.to_vec();
-    times.sort_by(f64::total_cmp);
+    sort_paced(&mut times, f64::total_cmp);
     Ok(Some(times))
 }
 
-fn at_own_times(call: &Call, curve: &Curve, with_censored: bool) -> Result<Vec<Reading>> {
+fn at_own_times(curve: &Curve, with_censored: bool) -> Vec<Reading> {
     let mut readings = Vec::with_capacity(curve.time.len());
     let mut censored = 0.0;
-    for (line, &time) in curve.time.iter().enumerate() {
-        call.interp.check_interrupt()?;
+    for (line, &time) in paced(&curve.time).enumerate() {
         censored += curve.censored[line];
         if with_censored || curve.events[line] > 0.0 {
             readings.push(Reading {
@@ -135,13 +134,12 @@ fn at_own_times(call: &Call, curve: &Curve, with_censored: bool) -> Result<Vec<R
             });
         }
     }
-    Ok(readings)
+    readings
 }
 
-fn at_times(call: &Call, curve: &Curve, times: &[f64], extend: bool) -> Result<Vec<Reading>> {
+fn at_times(curve: &Curve, times: &[f64], extend: bool) -> Vec<Reading> {
     let (mut readings, mut counted) = (Vec::with_capacity(times.len()), 0);
-    for &time in times {
-        call.interp.check_interrupt()?;
+    for &time in paced(times) {
         let through = curve.lines_through(time);
         let lines = std::mem::replace(&mut counted, through)..through;
         let total = |column: &[f64]| {
@@ -157,7 +155,7 @@ fn at_times(call: &Call, curve: &Curve, times: &[f64], extend: bool) -> Result<V
             point: (extend || curve.is_known_at(time)).then(|| curve.at(time)),
         });
     }
-    Ok(readings)
+    readings
 }
 
 fn print(call: &mut Call) -> Result<Value> {
