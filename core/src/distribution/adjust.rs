@@ -1,5 +1,7 @@
 //! P-values adjusted for multiple comparisons.
 
+use std::ops::Range;
+
 /// How to allow for testing several hypotheses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -8,7 +10,7 @@ pub enum Adjustment {
     Holm,
     /// Step up, with Holm's multipliers.
     Hochberg,
-    /// Closed testing with Simes's test. Its cost grows as n².
+    /// Closed testing with Simes's test. It works on all n comparisons, given or not.
     Hommel,
     /// Each is multiplied by n.
     Bonferroni,
@@ -77,21 +79,44 @@ fn step_up(mut values: Vec<f64>) -> Vec<f64> {
 
 /// For each hypothesis, the largest Simes p-value of any set that holds it.
 ///
-/// Among sets of one size that is the hypothesis with the least significant others.
+/// Let αₘ be the largest Simes p-value of the m, or more, least significant hypotheses. At a level
+/// from αₘ₊₁ up, no set larger than m stands, and a hypothesis falls if mp is within the level.
+/// So its adjusted value is the least, over m, of max(mp, αₘ₊₁).
 /// Comparisons that were not given count as p = 1.
 fn hommel(sorted: &[f64], comparisons: usize) -> Vec<f64> {
-    let p = |rank: usize| sorted.get(rank).copied().unwrap_or(1.0);
-    let mut adjusted = sorted.to_vec();
-    for size in 2..=comparisons {
-        let first = comparisons - size;
-        let others = (1..size)
-            .map(|k| p(first + k) / (k + 1) as f64)
-            .fold(f64::INFINITY, f64::min);
-        for (rank, value) in adjusted.iter_mut().enumerate() {
-            *value = value.max(size as f64 * others.min(p(rank.min(first))));
+    let mut padded = sorted.to_vec();
+    padded.resize(comparisons, 1.0);
+    let mut simes = vec![0.0; comparisons];
+    fill_simes(&padded, 0..comparisons, 0..comparisons, &mut simes);
+    // levels[m] is αₘ₊₁.
+    let mut levels = step_down(simes);
+    levels.reverse();
+    levels.push(0.0);
+    let mut size = comparisons;
+    let adjust = |p: &f64| {
+        while size > 0 && (size - 1) as f64 * p >= levels[size - 1] {
+            size -= 1;
         }
+        let smaller = size.checked_sub(1).map_or(f64::INFINITY, |m| levels[m]);
+        smaller.min(size as f64 * p)
+    };
+    sorted.iter().map(adjust).collect()
+}
+
+/// Writes the Simes p-value of `sorted[start..]` for each of `starts`, given that its deciding
+/// rank is among `ranks`. That rank never falls as the start rises, so halving takes n log n.
+fn fill_simes(sorted: &[f64], starts: Range<usize>, ranks: Range<usize>, simes: &mut [f64]) {
+    if starts.is_empty() {
+        return;
     }
-    adjusted
+    let start = starts.start.midpoint(starts.end);
+    let ratios = (ranks.start.max(start)..ranks.end)
+        .map(|rank| (sorted[rank] / (rank - start + 1) as f64, rank));
+    if let Some((least, rank)) = ratios.min_by(|a, b| a.0.total_cmp(&b.0)) {
+        simes[start] = (sorted.len() - start) as f64 * least;
+        fill_simes(sorted, starts.start..start, ranks.start..rank + 1, simes);
+        fill_simes(sorted, start + 1..starts.end, rank..ranks.end, simes);
+    }
 }
 
 #[cfg(test)]

@@ -19,8 +19,8 @@ pub const ADJUSTMENTS: &[&str] = &[
     "none",
 ];
 
-/// Hommel's cost grows as the square, and beyond this it could not be interrupted in time.
-const MOST_FOR_HOMMEL: usize = 10_000;
+/// Hommel's method works on every comparison, and beyond this could not be interrupted in time.
+const MOST_FOR_HOMMEL: usize = 1_000_000;
 
 pub const COMMANDS: &[Command] = &[Command::new("p.adjust", p_adjust)
     .params(&[
