@@ -5,6 +5,7 @@
 
 #![warn(missing_docs)]
 
+mod cache;
 pub mod comparison;
 pub mod competing;
 pub mod cox;

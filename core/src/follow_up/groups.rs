@@ -18,10 +18,13 @@ impl<'a> Groups<'a> {
         if count > MAX_ROWS {
             return Err(FollowUpError::TooLarge { limit: MAX_ROWS });
         }
-        match Rows::matching(codes, |&code| code as usize >= count) {
-            Some(rows) => Err(FollowUpError::UnknownGroup(rows)),
-            None => Ok(Self { codes, count }),
+        // A maximum has no early exit, so it vectorises; the rows are sought only on failure.
+        if (codes.iter().copied().fold(0, u32::max) as usize) >= count
+            && let Some(rows) = Rows::matching(codes, |&code| code as usize >= count)
+        {
+            return Err(FollowUpError::UnknownGroup(rows));
         }
+        Ok(Self { codes, count })
     }
 
     pub(crate) fn already_checked(codes: &'a [u32], count: usize) -> Self {

@@ -18,6 +18,7 @@ impl Tolerance {
     pub const EXACT: Self = Self(0.0);
 
     /// The tolerance for data whose distinct times have this mean absolute value.
+    #[inline]
     pub fn for_scale(mean: f64) -> Self {
         let mean = mean.abs().min(f64::MAX);
         if mean < SMALLEST_ABSOLUTE_SCALE {
@@ -40,11 +41,13 @@ impl Tolerance {
     }
 
     /// The gap itself.
+    #[inline]
     pub fn gap(self) -> f64 {
         self.0
     }
 
     /// Whether `a` and `b` are the same time.
+    #[inline]
     pub fn ties(self, a: f64, b: f64) -> bool {
         (a - b).abs() <= self.0
     }

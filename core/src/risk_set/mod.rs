@@ -10,12 +10,15 @@
 //! - forwards, with late entry: add [`Tie::entered`], use the sums, then remove [`Tie::exits`].
 
 mod build;
+mod marks;
 pub(crate) mod sort;
 mod table;
 #[cfg(test)]
 mod tests;
 
 use std::ops::Range;
+
+use rayon::prelude::*;
 
 pub use table::RiskTable;
 
@@ -73,8 +76,17 @@ impl RiskSets {
     }
 
     /// A column with a value for each original row, put in sweep order.
-    pub(crate) fn gather<T: Copy>(&self, column: &[T]) -> Vec<T> {
-        self.rows.iter().map(|&row| column[row as usize]).collect()
+    pub(crate) fn gather<T: Copy + Default + Send + Sync>(&self, column: &[T]) -> Vec<T> {
+        let mut gathered = vec![T::default(); self.rows.len()];
+        let stints = gathered.par_chunks_mut(marks::STINT);
+        stints
+            .zip(self.rows.par_chunks(marks::STINT))
+            .for_each(|(values, rows)| {
+                for (value, &row) in values.iter_mut().zip(rows) {
+                    *value = column[row as usize];
+                }
+            });
+        gathered
     }
 
     /// The weight at each position, if there are weights.
@@ -171,11 +183,14 @@ impl<'a> Stratum<'a> {
         &self,
     ) -> impl ExactSizeIterator<Item = Tie<'a>> + DoubleEndedIterator + Clone + use<'a> {
         let stratum = *self;
-        self.tie_indices().map(move |index| stratum.tie(index))
+        self.tie_indices().map(
+            #[inline(always)]
+            move |index| stratum.tie(index),
+        )
     }
 
     /// The tie with this index, which is one of [`Stratum::tie_indices`].
-    #[inline]
+    #[inline(always)]
     pub(crate) fn tie(&self, index: usize) -> Tie<'a> {
         let sets = self.sets;
         let start = sets.tie_starts[index] as usize;
@@ -213,6 +228,7 @@ pub struct Tie<'a> {
 
 impl Tie<'_> {
     /// The positions that leave, for either reason.
+    #[inline]
     pub fn exits(&self) -> Range<usize> {
         self.events.start..self.censored.end
     }

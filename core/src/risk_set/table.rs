@@ -32,13 +32,23 @@ impl Stratum<'_> {
             censored: vec![0.0; len],
         };
         let Some(weights) = weights else {
-            let mut at_risk = 0;
-            for (line, tie) in self.ties().enumerate().rev() {
-                at_risk += tie.exits().len();
-                table.at_risk[line] = at_risk as f64;
-                table.events[line] = tie.events.len() as f64;
-                table.censored[line] = tie.censored.len() as f64;
-                at_risk -= tie.entered.len();
+            let sets = self.sets;
+            let (ties, end) = (self.tie_indices(), self.positions().end as u32);
+            let starts = &sets.tie_starts[ties.start..=ties.end];
+            let lines = table
+                .at_risk
+                .iter_mut()
+                .zip(&mut table.events)
+                .zip(&mut table.censored);
+            let counts = starts.windows(2).zip(&sets.event_counts[ties.clone()]);
+            for (((at_risk, events), censored), (bounds, &count)) in lines.zip(counts) {
+                *at_risk = f64::from(end - bounds[0]);
+                *events = f64::from(count);
+                *censored = f64::from(bounds[1] - bounds[0] - count);
+            }
+            let entered_ends = sets.entered_ends.get(ties).unwrap_or_default();
+            for (at_risk, entered_end) in table.at_risk.iter_mut().zip(entered_ends) {
+                *at_risk -= f64::from(end - entered_end);
             }
             return table;
         };
