@@ -77,7 +77,7 @@ impl Ledger {
     }
 
     /// Settles `group` up to now, then changes its number at risk.
-    #[inline]
+    #[inline(always)]
     fn change(&mut self, group: usize, by: f64) {
         if self.at_risk.len() > FEW_GROUPS {
             self.settle(group);
@@ -86,7 +86,7 @@ impl Ledger {
     }
 
     /// Takes in one event time.
-    #[inline]
+    #[inline(always)]
     fn add(&mut self, factors: Factors) {
         let groups = self.at_risk.len();
         if groups > FEW_GROUPS {
@@ -103,6 +103,7 @@ impl Ledger {
         }
     }
 
+    #[inline(never)]
     fn settle(&mut self, group: usize) {
         let (count, now, since) = (self.at_risk[group], self.totals, self.settled_spread[group]);
         self.expected[group] += count * (now.mean - self.settled_mean[group]);
@@ -155,18 +156,25 @@ pub(super) fn sweep(
     let codes = sets.gather(groups.codes());
     let mut ledger = Ledger::new(groups.count());
     let (mut cells, mut terms, mut event_times) = (Vec::new(), Vec::new(), 0);
-    let mut latest_stratum = vec![usize::MAX; groups.count()];
+    let mut sizes = vec![0_u32; groups.count()];
+    let needs_survival = matches!(options.weighting, Weighting::FlemingHarrington { .. });
     let mut next_check = 0;
     for (index, stratum) in sets.strata().enumerate() {
         ledger.totals = Factors::default();
         let mut present = Vec::new();
         let everyone_starts = !sets.has_late_entry();
-        for group in codes[stratum.positions()].iter().map(|&code| code as usize) {
-            if std::mem::replace(&mut latest_stratum[group], index) != index {
-                present.push(group);
-                ledger.change(group, 0.0);
+        for &group in &codes[stratum.positions()] {
+            if sizes[group as usize] == 0 {
+                present.push(group as usize);
             }
-            ledger.at_risk[group] += f64::from(everyone_starts);
+            sizes[group as usize] += 1;
+        }
+        for &group in &present {
+            ledger.change(group, 0.0);
+        }
+        for &group in &present {
+            let size = f64::from(std::mem::take(&mut sizes[group]));
+            ledger.at_risk[group] = if everyone_starts { size } else { 0.0 };
         }
         let mut at_risk = if everyone_starts {
             stratum.positions().len()
@@ -183,9 +191,10 @@ pub(super) fn sweep(
                 ledger.change(codes[position as usize] as usize, 1.0);
             }
             at_risk += tie.entered.len();
+            let mut weight = 0.0;
             if !tie.events.is_empty() {
                 let (n, d) = (at_risk as f64, tie.events.len() as f64);
-                let weight = options.weighting.at(n, survival);
+                weight = options.weighting.at(n, survival);
                 if !(weight * weight).is_finite() {
                     return Err(ComparisonError::InvalidWeighting);
                 }
@@ -193,13 +202,15 @@ pub(super) fn sweep(
                     terms.push(ledger.term(index, &tie, &codes, weight));
                 }
                 ledger.add(Factors::new(n, d, weight));
-                for &group in &codes[tie.events.clone()] {
-                    ledger.observed[group as usize] += weight;
+                if needs_survival {
+                    survival *= Increment::new(n, d).survival;
                 }
-                survival *= Increment::new(n, d).survival;
                 event_times += 1;
             }
-            for &group in &codes[tie.exits()] {
+            // One loop serves both kinds of exit, as the end of each loop is a mispredicted branch.
+            for (offset, &group) in codes[tie.exits()].iter().enumerate() {
+                let is_event = usize::from(offset < tie.events.len());
+                ledger.observed[group as usize] += [0.0, weight][is_event];
                 ledger.change(group as usize, -1.0);
             }
             at_risk -= tie.exits().len();

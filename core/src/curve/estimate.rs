@@ -5,6 +5,7 @@ use rayon::prelude::*;
 use super::{Curve, CurveError, Estimates, Gap, Interval, robust};
 use crate::follow_up::{FollowUp, Groups, Subset, Tolerance, check_length};
 use crate::progress::{Progress, Unwatched};
+use crate::regression::{BLOCK, vectorised};
 use crate::risk_set::{RiskSets, RiskTable, Stratum};
 
 /// Fewer lines than this are computed sooner than threads are woken.
@@ -83,7 +84,7 @@ pub struct Increment {
 
 impl Increment {
     /// The terms for `events` among `at_risk`.
-    #[inline]
+    #[inline(always)]
     pub fn new(at_risk: f64, events: f64) -> Self {
         let at_risk = if events > 0.0 {
             at_risk.max(events)
@@ -224,6 +225,7 @@ fn wants_robust_variance(follow_up: &FollowUp<'_>, options: &CurveOptions<'_>) -
     }
 }
 
+/// Divisions and square roots have passes of their own, where they run on vector instructions.
 fn accumulate(stratum: &Stratum<'_>, table: &RiskTable, options: &CurveOptions<'_>) -> Estimates {
     let column = || Vec::with_capacity(table.time.len());
     let mut estimates = Estimates {
@@ -232,28 +234,60 @@ fn accumulate(stratum: &Stratum<'_>, table: &RiskTable, options: &CurveOptions<'
         cumulative_hazard: column(),
         hazard_error: column(),
     };
-    let untie = options.hazard == HazardEstimator::FlemingHarrington;
     let (mut product, mut greenwood, mut hazard, mut hazard_variance) = (1.0, 0.0, 0.0, 0.0);
-    let counts = table.at_risk.iter().zip(&table.events);
-    for (index, (&at_risk, &events)) in stratum.tie_indices().zip(counts) {
-        let mut step = Increment::new(at_risk, events);
-        if untie && events > 0.0 {
-            step = step.untied(at_risk, events, stratum.tie(index).events.len());
+    let mut steps = [Increment::new(1.0, 0.0); BLOCK];
+    let blocks = table.at_risk.chunks(BLOCK).zip(table.events.chunks(BLOCK));
+    for ((at_risk, events), first_tie) in blocks.zip(stratum.tie_indices().step_by(BLOCK)) {
+        let steps = &mut steps[..at_risk.len()];
+        vectorised(
+            #[inline(always)]
+            || {
+                for (step, (&at_risk, &events)) in steps.iter_mut().zip(at_risk.iter().zip(events))
+                {
+                    *step = Increment::new(at_risk, events);
+                }
+            },
+        );
+        if options.hazard == HazardEstimator::FlemingHarrington {
+            for line in (0..steps.len()).filter(|&line| events[line] > 0.0) {
+                let tied = stratum.tie(first_tie + line).events.len();
+                steps[line] = steps[line].untied(at_risk[line], events[line], tied);
+            }
         }
-        product *= step.survival;
-        greenwood += step.greenwood;
-        hazard += step.hazard;
-        hazard_variance += step.hazard_variance;
-        let (survival, log_variance) = match options.survival {
-            SurvivalEstimator::ProductLimit => (product, greenwood),
-            SurvivalEstimator::ExpHazard => (f64::exp(-hazard), hazard_variance),
-        };
-        estimates.survival.push(survival);
-        estimates.log_survival_error.push(f64::sqrt(log_variance));
-        estimates.cumulative_hazard.push(hazard);
-        estimates.hazard_error.push(f64::sqrt(hazard_variance));
+        for step in steps.iter_mut() {
+            product *= step.survival;
+            greenwood += step.greenwood;
+            hazard += step.hazard;
+            hazard_variance += step.hazard_variance;
+            (step.survival, step.greenwood) = (product, greenwood);
+            (step.hazard, step.hazard_variance) = (hazard, hazard_variance);
+        }
+        vectorised(
+            #[inline(always)]
+            || estimates.extend(steps, options.survival),
+        );
     }
     estimates
+}
+
+impl Estimates {
+    /// Adds a line for each of `totals`, which hold running products and sums.
+    #[inline(always)]
+    fn extend(&mut self, totals: &[Increment], estimator: SurvivalEstimator) {
+        let (lines, first) = (totals.iter(), self.survival.len());
+        (self.cumulative_hazard).extend(lines.clone().map(|line| line.hazard));
+        (self.hazard_error).extend(lines.clone().map(|line| line.hazard_variance.sqrt()));
+        match estimator {
+            SurvivalEstimator::ProductLimit => {
+                (self.survival).extend(lines.clone().map(|line| line.survival));
+                (self.log_survival_error).extend(lines.map(|line| line.greenwood.sqrt()));
+            }
+            SurvivalEstimator::ExpHazard => {
+                (self.survival).extend(lines.map(|line| (-line.hazard).exp()));
+                (self.log_survival_error).extend(&self.hazard_error[first..]);
+            }
+        }
+    }
 }
 
 fn first_gap(stratum: &Stratum<'_>, table: &RiskTable) -> Option<Gap> {

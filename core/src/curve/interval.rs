@@ -4,6 +4,7 @@ use std::f64::consts::FRAC_PI_2;
 
 use super::{CurveError, Estimates};
 use crate::distribution::normal_critical_value;
+use crate::regression::{exp, vectorised};
 use crate::risk_set::RiskTable;
 
 /// The scale on which the estimate is taken to be normal. Below, σ is the standard error of log S.
@@ -126,10 +127,7 @@ impl Interval {
         let interior = p > 0.0 && p < 1.0;
         let (lower, upper) = match self.scale {
             IntervalScale::Plain => (p - p * margin, p + p * margin),
-            IntervalScale::Log if p > 0.0 => {
-                let factor = margin.exp();
-                (p / factor, p * factor)
-            }
+            IntervalScale::Log => return on_log_scale(p, margin),
             IntervalScale::LogLog if interior => {
                 let log = p.ln();
                 let factor = (margin / log).exp();
@@ -159,17 +157,24 @@ impl Interval {
     /// The lower and the upper limits along a curve.
     pub(super) fn band(self, table: &RiskTable, estimates: &Estimates) -> (Vec<f64>, Vec<f64>) {
         let points = || estimates.survival.iter().zip(&estimates.log_survival_error);
-        let mut previous = ((f64::NAN, f64::NAN), (f64::NAN, f64::NAN));
-        let (mut lower, upper): (Vec<f64>, Vec<f64>) = points()
-            .map(|(&survival, &error)| {
-                // Nothing changes at a censoring, so the transcendental functions are spared.
-                if previous.0 != (survival, error) {
-                    let limits = self.limits(survival, error);
-                    previous = ((survival, error), (limits.lower, limits.upper));
-                }
-                previous.1
-            })
-            .unzip();
+        let (mut lower, mut upper) = (vec![0.0; points().len()], vec![0.0; points().len()]);
+        let lines = points().zip(lower.iter_mut().zip(&mut upper));
+        if self.scale == IntervalScale::Log {
+            vectorised(
+                #[inline(always)]
+                || {
+                    for ((&survival, &error), (lower, upper)) in lines {
+                        let limits = on_log_scale(survival, self.critical_value * error);
+                        (*lower, *upper) = (limits.lower, limits.upper);
+                    }
+                },
+            );
+        } else {
+            for ((&survival, &error), (lower, upper)) in lines {
+                let limits = self.limits(survival, error);
+                (*lower, *upper) = (limits.lower, limits.upper);
+            }
+        }
         if self.lower_limit == LowerLimit::Usual {
             return (lower, upper);
         }
@@ -186,5 +191,20 @@ impl Interval {
             lower[line] = self.limits(survival, error).lower;
         }
         (lower, upper)
+    }
+}
+
+/// The default kind of limits, written without branches so that it vectorises.
+#[inline(always)]
+fn on_log_scale(probability: f64, margin: f64) -> Limits {
+    let p = if probability > 0.0 {
+        probability
+    } else {
+        f64::NAN
+    };
+    let factor = exp(margin);
+    Limits {
+        lower: (p / factor).clamp(0.0, 1.0),
+        upper: (p * factor).clamp(0.0, 1.0),
     }
 }

@@ -134,8 +134,11 @@ impl ModelFrame {
         let mut dropped = Dropped::default();
         let mut incomplete = Vec::new();
         for evaluated in all.iter() {
-            let complete =
-                matches!(&evaluated.value, Value::Vector(vector) if !vector.data().any_missing());
+            let complete = match &evaluated.value {
+                Value::Vector(vector) => !vector.data().any_missing(),
+                Value::Surv(surv) => !surv.any_missing(),
+                _ => false,
+            };
             let missing = if complete {
                 Vec::new()
             } else {

@@ -55,8 +55,8 @@ impl Groups {
 
     fn of_data(data: &Data) -> Self {
         match data {
-            Data::Logical(items) => Self::of_keys(items.iter()),
-            Data::Integer(items) => Self::of_keys(items.iter()),
+            Data::Logical(items) => Self::of_codes(items.iter().map(|flag| flag.map(i32::from))),
+            Data::Integer(items) => Self::of_codes(items.iter().copied()),
             Data::Text(items) => Self::of_keys(items.iter()),
             Data::Double(items) => Self::of_keys(items.iter().map(|&x| match x.is_nan() {
                 true => u64::MAX - u64::from(is_na(x)),
@@ -66,16 +66,45 @@ impl Groups {
         }
     }
 
+    /// Codes that lie close together index a table, which is far quicker than hashing them.
+    fn of_codes(codes: impl ExactSizeIterator<Item = Option<i32>> + Clone) -> Self {
+        const UNSEEN: u32 = u32::MAX;
+        let widen = |(low, high): (i32, i32), code: Option<i32>| {
+            (
+                low.min(code.unwrap_or(i32::MAX)),
+                high.max(code.unwrap_or(i32::MIN)),
+            )
+        };
+        let (lowest, highest) = codes.clone().fold((i32::MAX, i32::MIN), widen);
+        let missing = highest.abs_diff(lowest) as usize + 1;
+        if missing > 2 * codes.len() {
+            return Self::of_keys(codes);
+        }
+        let mut seen = vec![UNSEEN; missing + 1];
+        let (mut of_row, mut first_rows) = (vec![0; codes.len()], Vec::new());
+        for (row, (code, group)) in codes.zip(&mut of_row).enumerate() {
+            let known = &mut seen[code.map_or(missing, |code| code.abs_diff(lowest) as usize)];
+            if *known == UNSEEN {
+                *known = first_rows.len() as u32;
+                first_rows.push(row);
+            }
+            *group = *known;
+        }
+        Self { of_row, first_rows }
+    }
+
     fn of_keys<K: Hash + Eq>(keys: impl Iterator<Item = K>) -> Self {
         let mut seen = FxHashMap::default();
         let mut first_rows = Vec::new();
-        let mut group_of = |(row, key)| {
-            *seen.entry(key).or_insert_with(|| {
+        let mut of_row = Vec::with_capacity(keys.size_hint().0);
+        for (row, key) in keys.enumerate() {
+            // Most keys have been seen, and a plain look-up costs half what an entry does.
+            of_row.push(seen.get(&key).copied().unwrap_or_else(|| {
+                seen.insert(key, first_rows.len() as u32);
                 first_rows.push(row);
                 first_rows.len() as u32 - 1
-            })
-        };
-        let of_row = keys.enumerate().map(&mut group_of).collect();
+            }));
+        }
         Self { of_row, first_rows }
     }
 }

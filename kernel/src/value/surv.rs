@@ -86,9 +86,19 @@ impl Surv {
         Vector::from_columns(&values).with_labels(1, names(columns.iter().map(|(name, _)| *name)))
     }
 
+    pub fn any_missing(&self) -> bool {
+        // Without an early exit, the loop runs on vector instructions.
+        let has_gap = |column: &Numbers| column.iter().fold(false, |any, x| any | x.is_nan());
+        self.required_columns().any(has_gap)
+    }
+
+    fn required_columns(&self) -> impl Iterator<Item = &Numbers> {
+        [&self.time, &self.status].into_iter().chain(&self.entry)
+    }
+
     pub fn missing_rows(&self) -> Vec<bool> {
         let mut missing = vec![false; self.len()];
-        for column in [&self.time, &self.status].into_iter().chain(&self.entry) {
+        for column in self.required_columns() {
             for (row, x) in missing.iter_mut().zip(column.iter()) {
                 *row |= x.is_nan();
             }
