@@ -20,6 +20,8 @@ pub(super) struct Hazard {
     pub passing: RangeSums,
     /// The step for a row whose event is at the time. Efron's method makes it smaller.
     pub own: Vec<f64>,
+    /// [`TieSums::squared`](super::ties::TieSums) at each time.
+    squared: Vec<[f64; 3]>,
     log_denominator: f64,
 }
 
@@ -32,26 +34,31 @@ impl RiskSums<'_> {
             vec![0.0; timeline.times.len()],
             vec![0.0; timeline.times.len()],
         );
-        let fill = |(chunk, passing, own): (&Chunk, &mut [f64], &mut [f64])| {
-            let mut log_denominator = 0.0;
-            for (line, index) in chunk.times.clone().enumerate() {
-                let (tie, total) = (self.tie_sums(index), self.total(index));
-                let unit = factors.map_or(1.0, |factors| factors[index]) / total;
-                passing[line] = tie.linear[0] * unit;
-                own[line] = (tie.linear[0] - tie.linear[1]) * unit;
-                log_denominator += tie.weight * total.ln() - tie.log;
-            }
-            log_denominator
-        };
+        let mut squared = vec![[0.0; 3]; timeline.times.len()];
+        let fill =
+            |(chunk, passing, own, squared): (&Chunk, &mut [f64], &mut [f64], &mut [[f64; 3]])| {
+                let mut log_denominator = 0.0;
+                for (line, index) in chunk.times.clone().enumerate() {
+                    let (tie, total) = (self.tie_sums(index), self.total(index));
+                    let unit = factors.map_or(1.0, |factors| factors[index]) / total;
+                    passing[line] = tie.linear[0] * unit;
+                    own[line] = (tie.linear[0] - tie.linear[1]) * unit;
+                    squared[line] = tie.squared;
+                    log_denominator += tie.weight * total.ln() - tie.log;
+                }
+                log_denominator
+            };
         let work = (
             &timeline.chunks,
             pieces(&mut passing, lengths()),
             pieces(&mut own, lengths()),
+            pieces(&mut squared, lengths()),
         );
         let parts: Vec<f64> = work.into_par_iter().map(fill).collect();
         Hazard {
             passing: RangeSums::new(passing, timeline),
             own,
+            squared,
             log_denominator: parts.iter().sum(),
         }
     }
@@ -63,41 +70,30 @@ impl RiskSums<'_> {
     /// The weighted number of events expected of each position.
     pub fn expected(&self, hazard: &Hazard) -> Vec<f64> {
         let mut expected = vec![0.0; self.risk.len()];
-        let chunks = &self.data.timeline.chunks;
-        let parts = pieces(
-            &mut expected,
-            chunks.iter().map(|chunk| chunk.positions.len()),
-        );
-        (chunks, parts)
-            .into_par_iter()
-            .for_each(|(chunk, part)| self.write_expected(chunk, hazard, part));
+        let blocks = expected.par_chunks_mut(BLOCK).enumerate().with_min_len(32);
+        blocks.for_each(|(block, out)| self.write_expected(block * BLOCK, hazard, out));
         expected
     }
 
+    /// Fills `expected` for the positions from `start`.
     #[inline(always)]
-    fn write_expected(&self, chunk: &Chunk, hazard: &Hazard, expected: &mut [f64]) {
+    fn write_expected(&self, start: usize, hazard: &Hazard, expected: &mut [f64]) {
         let timeline = self.data.timeline;
-        for index in chunk.times.clone() {
-            let time = &timeline.times[index];
-            let (passing, own) = (hazard.passing.value(index), hazard.own[index]);
-            let from_start = hazard.passing.over(time.stratum_start()..index);
-            for position in time.leavers() {
-                let first = timeline.span(position, index).start;
-                if first > index {
-                    continue;
-                }
-                let earlier = if timeline.has_late_entry() {
-                    hazard.passing.over(first..index)
-                } else {
-                    from_start
-                };
-                let last = if position < time.events().end {
-                    own
-                } else {
-                    passing
-                };
-                expected[position - chunk.positions.start] = self.risk[position] * (earlier + last);
-            }
+        let rows = timeline.exits[start..].iter().zip(&self.risk[start..]);
+        for (position, (expected, (exit, risk))) in (start..).zip(expected.iter_mut().zip(rows)) {
+            let Some(index) = exit.time() else {
+                *expected = 0.0;
+                continue;
+            };
+            let earlier = if timeline.has_late_entry() {
+                hazard
+                    .passing
+                    .over(timeline.span(position, index).start..index)
+            } else {
+                hazard.passing.before(index)
+            };
+            let steps = [hazard.passing.value(index), hazard.own[index]];
+            *expected = risk * (earlier + steps[usize::from(exit.is_event())]);
         }
     }
 
@@ -135,7 +131,15 @@ impl RiskSums<'_> {
                 self.add_rows(chunk, &hazard, factors, &mut part, progress)?;
                 vectorised(
                     #[inline(always)]
-                    || self.subtract_means(chunk, factors, &mut part.information, progress),
+                    || {
+                        self.subtract_means(
+                            chunk,
+                            &hazard,
+                            factors,
+                            &mut part.information,
+                            progress,
+                        )
+                    },
                 )?;
                 Ok(part)
             })
@@ -157,24 +161,27 @@ impl RiskSums<'_> {
         part: &mut Part,
         progress: &dyn Progress,
     ) -> Result<(), Cancelled> {
-        let mut expected = vec![0.0; chunk.positions.len()];
-        self.write_expected(chunk, hazard, &mut expected);
-        let mut excess: Vec<f64> = expected.iter().map(|expected| -expected).collect();
-        for index in chunk.times.clone() {
-            let events = self.data.timeline.times[index].events();
-            if self.data.ties != Ties::Exact || events.len() == 1 {
-                let factor = factors.map_or(1.0, |factors| factors[index]);
-                for position in events {
-                    excess[position - chunk.positions.start] += factor * self.data.weight(position);
+        let timeline = self.data.timeline;
+        let (mut expected, mut excess) = ([0.0; BLOCK], [0.0; BLOCK]);
+        for block in blocks(chunk.positions.clone()) {
+            progress.check()?;
+            let (expected, excess) = (&mut expected[..block.len()], &mut excess[..block.len()]);
+            self.write_expected(block.start, hazard, expected);
+            self.data.write_event_weights(block.clone(), excess);
+            if factors.is_some() || self.data.ties == Ties::Exact {
+                for (observed, exit) in excess.iter_mut().zip(&timeline.exits[block.clone()]) {
+                    let Some(index) = exit.time() else { continue };
+                    let is_tied = timeline.times[index].events().len() > 1;
+                    if self.data.ties == Ties::Exact && is_tied {
+                        *observed = 0.0;
+                    }
+                    *observed *= factors.map_or(1.0, |factors| factors[index]);
                 }
             }
-        }
-        let weights = expected.chunks(BLOCK).zip(excess.chunks(BLOCK));
-        for (block, (expected, excess)) in blocks(chunk.positions.clone()).zip(weights) {
-            progress.check()?;
+            add_scaled(excess, -1.0, expected);
             let rows = self.data.x.block(block);
-            rows.add_weighted_sum(excess, &mut part.score);
             part.information.add(rows, expected);
+            rows.add_weighted_sum(excess, &mut part.score);
         }
         Ok(())
     }
@@ -185,6 +192,7 @@ impl RiskSums<'_> {
     fn subtract_means(
         &self,
         chunk: &Chunk,
+        hazard: &Hazard,
         factors: Option<&[f64]>,
         information: &mut CrossProduct,
         progress: &dyn Progress,
@@ -198,17 +206,18 @@ impl RiskSums<'_> {
             means[..weights.len() * width].fill(0.0);
             weights.clear();
             for index in block {
-                let (tie, unit) = (self.tie_sums(index), self.total(index).recip());
+                let ([plain, once, twice], unit) =
+                    (hazard.squared[index], self.total(index).recip());
                 let factor = factors.map_or(1.0, |factors| factors[index]);
                 let (mean, spread) = means[weights.len() * width..].split_at_mut(width);
                 add_scaled(mean, unit, self.moments(index));
-                weights.push(-factor * tie.squared[0]);
-                if tie.discounts_events() {
-                    let typical = tie.squared[1] / tie.squared[0];
+                weights.push(-factor * plain);
+                if once > 0.0 {
+                    let typical = once / plain;
                     self.event_moments(index, &mut tied);
                     add_scaled(mean, -typical * unit, &tied);
                     add_scaled(spread, unit, &tied);
-                    weights.push(-factor * (tie.squared[2] - typical * tie.squared[1]));
+                    weights.push(-factor * (twice - typical * once));
                 }
             }
             information.add(Rows::new(&means[..weights.len() * width], width), &weights);

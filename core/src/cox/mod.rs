@@ -23,6 +23,7 @@
 mod baseline;
 mod case_cohort;
 mod centring;
+mod changes;
 mod concordance;
 mod error;
 mod exact;

@@ -37,6 +37,13 @@ impl RangeSums {
         }
     }
 
+    /// The total of the stratum's values before `index`.
+    #[inline(always)]
+    pub fn before(&self, index: usize) -> f64 {
+        self.before[index]
+    }
+
+    #[inline(always)]
     pub fn value(&self, index: usize) -> f64 {
         self.values[index]
     }

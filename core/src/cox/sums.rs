@@ -1,13 +1,16 @@
 //! The sums over each risk set at one β: S₀ = Σ w r and S₁ = Σ w r x, with r = exp(xβ + offset).
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
 use super::Ties;
+use super::changes::{add_leavers, score_rows, withdraw_entrants};
 use super::range_sums::{TOLERATED_LOSS, for_each_covering_node};
 use super::ties::TieSums;
-use super::timeline::{Chunk, NO_TIME, Timeline, blocks, pieces};
+use super::timeline::{Timeline, blocks, pieces};
 use crate::progress::{Cancelled, Progress};
-use crate::regression::{BLOCK, Covariates, exp_in_place, vectorised};
+use crate::regression::{BLOCK, Covariates, vectorised};
 
 /// A model's data, by position.
 #[derive(Clone, Copy)]
@@ -22,6 +25,18 @@ impl Sorted<'_> {
     #[inline(always)]
     pub fn weight(&self, position: usize) -> f64 {
         self.weights.map_or(1.0, |weights| weights[position])
+    }
+
+    /// Writes the weight of each row that ends in an event, and 0 for the others.
+    #[inline(always)]
+    pub fn write_event_weights(&self, block: Range<usize>, out: &mut [f64]) {
+        for (out, exit) in out.iter_mut().zip(&self.timeline.exits[block.clone()]) {
+            *out = f64::from(exit.is_event());
+        }
+        let weights = self.weights.map_or(&[][..], |weights| &weights[block]);
+        for (out, weight) in out.iter_mut().zip(weights) {
+            *out *= weight;
+        }
     }
 }
 
@@ -65,21 +80,31 @@ impl<'a> RiskSums<'a> {
         let numerators: Vec<f64> = (chunks, risks, totals)
             .into_par_iter()
             .map(|(chunk, risk, totals)| {
-                let numerator = score_rows(data, chunk, beta, offset, risk, progress)?;
-                vectorised(
-                    #[inline(always)]
-                    || sum_leavers(data, chunk, risk, totals),
-                );
+                totals.fill(0.0);
+                let mut numerator = 0.0;
+                for (block, risk) in blocks(chunk.positions.clone()).zip(risk.chunks_mut(BLOCK)) {
+                    progress.check()?;
+                    numerator += score_rows(data, block.clone(), beta, offset, risk);
+                    vectorised(
+                        #[inline(always)]
+                        || add_leavers(data, chunk, block, risk, totals),
+                    );
+                }
                 Ok(numerator)
             })
             .collect::<Result<_, Cancelled>>()?;
         self.log_numerator = numerators.iter().sum();
 
         if data.timeline.has_late_entry() {
-            vectorised(
-                #[inline(always)]
-                || self.withdraw_entrants(progress),
-            )?;
+            let lengths = chunks.iter().map(|chunk| chunk.times.len() * stride);
+            (chunks, pieces(&mut self.totals, lengths))
+                .into_par_iter()
+                .try_for_each(|(chunk, totals)| {
+                    vectorised(
+                        #[inline(always)]
+                        || withdraw_entrants(data, chunk, &self.risk, totals, progress),
+                    )
+                })?;
         }
         let inexact = vectorised(
             #[inline(always)]
@@ -140,32 +165,6 @@ impl<'a> RiskSums<'a> {
         }
     }
 
-    /// Takes each late entrant off the last event time before its entry.
-    #[inline(always)]
-    fn withdraw_entrants(&mut self, progress: &dyn Progress) -> Result<(), Cancelled> {
-        let (Sorted { timeline, x, .. }, stride) = (self.data, self.stride());
-        for block in blocks(0..timeline.last_before_entry.len()) {
-            progress.check()?;
-            let targets = block.clone().zip(&timeline.last_before_entry[block]);
-            let targets = targets
-                .filter(|(_, index)| **index != NO_TIME)
-                .map(|(position, &index)| (position, index as usize * stride));
-            // Loads in a tight loop overlap, so the lines reach the cache far sooner than one by one.
-            let ends = |(_, start): (usize, usize)| {
-                self.totals[start].to_bits() ^ self.totals[start + stride - 1].to_bits()
-            };
-            std::hint::black_box(targets.clone().map(ends).fold(0, |all, bits| all ^ bits));
-            for (position, start) in targets {
-                add_row(
-                    &mut self.totals[start..start + stride],
-                    -self.risk[position],
-                    x.row(position),
-                );
-            }
-        }
-        Ok(())
-    }
-
     /// Turns the changes at each time into running sums, from the last time back.
     ///
     /// Returns the times, in order, at which subtraction has left too few correct digits.
@@ -224,61 +223,8 @@ impl<'a> RiskSums<'a> {
     }
 }
 
-/// Writes a chunk's weighted risk scores, and returns its part of the log numerator.
-fn score_rows(
-    data: Sorted<'_>,
-    chunk: &Chunk,
-    beta: &[f64],
-    offset: Option<&[f64]>,
-    risk: &mut [f64],
-    progress: &dyn Progress,
-) -> Result<f64, Cancelled> {
-    for (block, scores) in blocks(chunk.positions.clone()).zip(risk.chunks_mut(BLOCK)) {
-        progress.check()?;
-        data.x.block(block.clone()).linear_predictor(beta, scores);
-        if let Some(offset) = offset {
-            add_scaled(scores, 1.0, &offset[block]);
-        }
-    }
-    let mut numerator = 0.0;
-    for time in &data.timeline.times[chunk.times.clone()] {
-        for position in time.events() {
-            numerator += data.weight(position) * risk[position - chunk.positions.start];
-        }
-    }
-    exp_in_place(risk);
-    if let Some(weights) = data.weights {
-        for (risk, weight) in risk.iter_mut().zip(&weights[chunk.positions.clone()]) {
-            *risk *= weight;
-        }
-    }
-    Ok(numerator)
-}
-
-/// Writes, for each time of a chunk, the sums over the rows that are last at risk there.
 #[inline(always)]
-fn sum_leavers(data: Sorted<'_>, chunk: &Chunk, risk: &[f64], totals: &mut [f64]) {
-    let timeline = data.timeline;
-    totals.fill(0.0);
-    for (index, line) in chunk
-        .times
-        .clone()
-        .zip(totals.chunks_exact_mut(data.x.width() + 1))
-    {
-        for position in timeline.times[index].leavers() {
-            if !timeline.span(position, index).is_empty() {
-                add_row(
-                    line,
-                    risk[position - chunk.positions.start],
-                    data.x.row(position),
-                );
-            }
-        }
-    }
-}
-
-#[inline(always)]
-fn add_row(line: &mut [f64], risk: f64, x: &[f64]) {
+pub(super) fn add_row(line: &mut [f64], risk: f64, x: &[f64]) {
     line[0] += risk;
     add_scaled(&mut line[1..], risk, x);
 }

@@ -8,8 +8,33 @@ use crate::risk_set::RiskSets;
 /// The fewest rows worth a task of their own.
 const CHUNK_ROWS: usize = 8192;
 
-/// The index of no event time.
-pub(super) const NO_TIME: u32 = u32::MAX;
+/// The last event time at which a row is at risk, and whether its own event is there.
+///
+/// A loop over rows that reads these has no inner loop over ties, whose end would be mispredicted.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Exit(u32);
+
+impl Exit {
+    const NEVER_AT_RISK: Self = Self(u32::MAX - 1);
+
+    #[inline(always)]
+    pub fn time(self) -> Option<usize> {
+        (self.0 != Self::NEVER_AT_RISK.0).then_some(self.0 as usize >> 1)
+    }
+
+    #[inline(always)]
+    pub fn is_event(self) -> bool {
+        self.0 & 1 == 1
+    }
+}
+
+/// A row that joins the risk sets after its stratum's first event.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Entrant {
+    pub position: u32,
+    /// The last event time before its entry.
+    pub missed: u32,
+}
 
 /// A time at which a stratum has events.
 #[derive(Clone, Copy, Debug)]
@@ -55,9 +80,10 @@ pub(super) struct Timeline {
     pub chunks: Vec<Chunk>,
     /// By position, the first event time after entry; empty without late entry.
     first_at_risk: Vec<u32>,
-    /// By position, the stratum's last event time before entry, or [`NO_TIME`] if there is none
-    /// or the row is never at risk; empty without late entry.
-    pub last_before_entry: Vec<u32>,
+    /// By position.
+    pub exits: Vec<Exit>,
+    /// In order of entry, leaving out those that are never at risk.
+    entrants: Vec<Entrant>,
 }
 
 impl Timeline {
@@ -67,6 +93,8 @@ impl Timeline {
         let mut times: Vec<EventTime> = Vec::new();
         let mut strata = Vec::with_capacity(sets.strata().len());
         let mut first_at_risk = vec![0; if sets.has_late_entry() { rows } else { 0 }];
+        let mut exits = vec![Exit::NEVER_AT_RISK; rows];
+        let mut entrants = Vec::with_capacity(first_at_risk.len());
         for stratum in sets.strata() {
             let stratum_start = times.len();
             for tie in stratum.ties() {
@@ -89,13 +117,26 @@ impl Timeline {
             strata.push(stratum_start..times.len());
         }
         let chunks = cut_into_chunks(&times, rows, CHUNK_ROWS.max(8 * width));
-        let mut last_before_entry = vec![NO_TIME; first_at_risk.len()];
-        for (time, index) in times.iter().zip(0..).filter(|_| sets.has_late_entry()) {
+        for (time, index) in times.iter().zip(0..) {
             for position in time.leavers() {
-                let first = first_at_risk[position];
-                if first > time.stratum_start && first <= index {
-                    last_before_entry[position] = first - 1;
+                if first_at_risk
+                    .get(position)
+                    .is_none_or(|&first| first <= index)
+                {
+                    exits[position] = Exit(2 * index + u32::from(position < time.events().end));
                 }
+            }
+        }
+        for (stratum, own) in sets.strata().zip(&strata).filter(|_| sets.has_late_entry()) {
+            let mut next = own.start;
+            for tie in stratum.ties() {
+                if next > own.start && next < own.end {
+                    let lasts = |position: &&u32| **position >= times[next].start;
+                    let missed = next as u32 - 1;
+                    let entering = tie.entered.iter().filter(lasts);
+                    entrants.extend(entering.map(|&position| Entrant { position, missed }));
+                }
+                next += usize::from(!tie.events.is_empty());
             }
         }
         Self {
@@ -103,8 +144,17 @@ impl Timeline {
             strata,
             chunks,
             first_at_risk,
-            last_before_entry,
+            exits,
+            entrants,
         }
+    }
+
+    /// The rows that enter just after one of these event times.
+    pub fn entrants_after(&self, times: Range<usize>) -> &[Entrant] {
+        let before = |bound: usize| {
+            (self.entrants).partition_point(|entrant| (entrant.missed as usize) < bound)
+        };
+        &self.entrants[before(times.start)..before(times.end)]
     }
 
     pub fn has_late_entry(&self) -> bool {

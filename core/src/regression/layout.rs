@@ -4,6 +4,7 @@ use rayon::prelude::*;
 
 use super::BLOCK;
 use super::blocks::{CHUNK, fill_rows};
+use crate::cache::{prefetch, prefetch_run};
 use crate::progress::{Cancelled, Progress};
 
 /// Each part needs an index of all the rows, and more parts than this only compete for memory.
@@ -84,9 +85,13 @@ impl Source<'_> {
     /// For each (row, place), writes that row of the columns as row `place` of `out`.
     fn copy(&self, moves: impl Iterator<Item = (usize, usize)> + Clone, out: &mut [f64]) {
         let width = self.columns.len();
+        for (_, place) in moves.clone() {
+            prefetch_run(out, place * width, width);
+        }
         for (j, column) in self.columns.iter().enumerate() {
             let (centre, multiplier) = (self.centres[j], self.multipliers[j]);
             for (row, place) in moves.clone() {
+                prefetch(column, row + BLOCK);
                 out[place * width + j] = (column[row] - centre) * multiplier;
             }
         }

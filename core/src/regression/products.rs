@@ -2,7 +2,8 @@
 
 use pulp::{Arch, Simd, WithSimd};
 
-use super::vectorised;
+use super::{BLOCK, vectorised};
+use crate::cache::prefetch;
 use crate::newton::{Symmetric, dot};
 
 /// The most numbers in one vector register.
@@ -22,6 +23,12 @@ impl<'a> Rows<'a> {
     /// Views `values` as rows of `width` numbers.
     pub fn new(values: &'a [f64], width: usize) -> Self {
         Self { values, width }
+    }
+
+    /// All the values, row after row.
+    #[inline(always)]
+    pub fn values(self) -> &'a [f64] {
+        self.values
     }
 
     /// Each row in turn; none, if there are no columns.
@@ -181,6 +188,8 @@ impl Panel<'_> {
         for register in 0..(first + N).div_ceil(S::F64_LANES) {
             let mut tile = [simd.splat_f64s(0.0); N];
             for (row, weighted) in self.rows.iter().zip(weighted.chunks_exact(registers)) {
+                // The next block can be on its way while this one keeps the multipliers busy.
+                prefetch(row, BLOCK * row.len() + first);
                 let right = weighted[register];
                 for (sum, left) in tile.iter_mut().zip(&row[first..first + N]) {
                     *sum = simd.mul_add_e_f64s(simd.splat_f64s(*left), right, *sum);

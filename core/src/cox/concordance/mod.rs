@@ -4,12 +4,11 @@ mod null_variance;
 mod pairs;
 mod rank_tree;
 
-use pairs::{ALL, NET, Pairs};
+use pairs::{ALL, NET, Pairs, Swept};
 
 use super::CoxError;
 use crate::follow_up::{FollowUp, Groups, check_length};
 use crate::progress::{Cancelled, Progress};
-use crate::regression::vectorised;
 use crate::risk_set::RiskSets;
 
 /// How much an event time counts in the concordance.
@@ -130,21 +129,16 @@ pub(super) fn of_sorted(
     progress: &dyn Progress,
 ) -> Result<ConcordanceParts, Cancelled> {
     let pairs = Pairs::new(sets, scores, options, progress)?;
-    let (as_earlier, as_later) = rayon::join(
-        || {
-            vectorised(
-                #[inline(always)]
-                || pairs.sweep_as_earlier(),
-            )
-        },
-        || {
-            vectorised(
-                #[inline(always)]
-                || pairs.sweep_as_later(),
-            )
-        },
-    );
-    let ((by_stratum, as_earlier), as_later) = (as_earlier?, as_later?);
+    let counts_rows = sets.weights().is_none() && options.time_weight == TimeWeight::AtRisk;
+    let Swept {
+        by_stratum,
+        as_earlier,
+        as_later,
+    } = if counts_rows {
+        pairs.sweep::<i32>()?
+    } else {
+        pairs.sweep::<f64>()?
+    };
     let sum = |count: fn(&Concordance) -> f64| by_stratum.iter().map(count).sum();
     let mut summary = Concordance {
         concordant: sum(|pairs| pairs.concordant),

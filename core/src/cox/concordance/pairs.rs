@@ -1,12 +1,14 @@
 //! The two sweeps that count each row's partners.
 
-use super::rank_tree::RankTree;
+use super::rank_tree::{Amount, RankTree};
 use super::{Concordance, ConcordanceOptions, TimeWeight};
+use crate::cache::{AHEAD, prefetch};
 use crate::progress::{Cancelled, Progress};
+use crate::regression::vectorised;
 use crate::risk_set::{RiskSets, Stratum, sort};
 
-/// Rows whose leaves are fetched together, between two looks at the cancellation flag.
-const BATCH: usize = 128;
+/// The rows between two looks at the cancellation flag.
+const BATCH: usize = 1024;
 
 /// The weight of the rows with which one row can be compared.
 ///
@@ -16,6 +18,13 @@ pub(super) type Partners = [f64; 2];
 pub(super) const NET: usize = 0;
 /// All partners, those with an equal score too.
 pub(super) const ALL: usize = 1;
+
+pub(super) struct Swept {
+    pub by_stratum: Vec<Concordance>,
+    /// By position, the partners that outlast the row, and those that it outlasts.
+    pub as_earlier: Vec<Partners>,
+    pub as_later: Vec<Partners>,
+}
 
 pub(super) struct Pairs<'a> {
     sets: &'a RiskSets,
@@ -45,12 +54,13 @@ impl<'a> Pairs<'a> {
                 [sort::key(scores[position]), position as u64]
             };
             let marks = sort::sorted_by_index(mark, positions.len(), progress)?;
-            let mut count = 0;
-            for equal in marks.chunk_by(|a, b| a[0] == b[0]) {
-                equal
-                    .iter()
-                    .for_each(|mark| ranks[mark[1] as usize] = count);
-                count += 1;
+            let (mut count, mut previous) = (0, None);
+            for (index, &[key, position]) in marks.iter().enumerate() {
+                if let Some(later) = marks.get(index + AHEAD) {
+                    prefetch(&ranks, later[1] as usize);
+                }
+                count += u32::from(previous.replace(key) != Some(key));
+                ranks[position as usize] = count - 1;
             }
             rank_counts.push(count);
             push_factors(&mut factors, stratum, options);
@@ -71,31 +81,56 @@ impl<'a> Pairs<'a> {
     }
 
     #[inline(always)]
-    fn add(&self, tree: &mut RankTree, position: usize, factor: f64) {
+    fn add(&self, tree: &mut RankTree<impl Amount>, position: usize, factor: f64) {
         tree.add(self.ranks[position], factor * self.weight(position));
     }
 
-    /// Each time that `count` passes a whole batch, fetches the leaves of the `upcoming` positions.
+    /// Asks for the leaf of a position that will soon be met, and at times whether to go on.
     #[inline(always)]
     fn look_ahead(
         &self,
-        tree: &RankTree,
+        tree: &RankTree<impl Amount>,
         count: usize,
-        upcoming: impl Iterator<Item = usize>,
+        upcoming: usize,
     ) -> Result<(), Cancelled> {
+        if let Some(&rank) = self.ranks.get(upcoming) {
+            tree.fetch(rank);
+        }
         if count.is_multiple_of(BATCH) {
-            tree.fetch(upcoming.take(BATCH).map(|position| self.ranks[position]));
             self.progress.check()?;
         }
         Ok(())
     }
 
+    pub fn sweep<A: Amount>(&self) -> Result<Swept, Cancelled> {
+        let (earlier, later) = rayon::join(
+            || {
+                vectorised(
+                    #[inline(always)]
+                    || self.sweep_as_earlier::<A>(),
+                )
+            },
+            || {
+                vectorised(
+                    #[inline(always)]
+                    || self.sweep_as_later::<A>(),
+                )
+            },
+        );
+        let (by_stratum, as_earlier) = earlier?;
+        Ok(Swept {
+            by_stratum,
+            as_earlier,
+            as_later: later?,
+        })
+    }
+
     /// Compares each event with the rows that outlast it, going back in time.
     #[inline(always)]
-    pub fn sweep_as_earlier(&self) -> Result<(Vec<Concordance>, Vec<Partners>), Cancelled> {
+    fn sweep_as_earlier<A: Amount>(&self) -> Result<(Vec<Concordance>, Vec<Partners>), Cancelled> {
         let mut by_stratum = Vec::with_capacity(self.rank_counts.len());
         let mut partners = vec![[0.0; 2]; self.ranks.len()];
-        let mut at_risk = RankTree::default();
+        let mut at_risk = RankTree::<A>::default();
         let mut level_before = Vec::new();
         for (stratum, &rank_count) in self.sets.strata().zip(&self.rank_counts) {
             let mut counts = Concordance::default();
@@ -103,17 +138,18 @@ impl<'a> Pairs<'a> {
                 .entry_order()
                 .iter()
                 .rev()
+                .skip(AHEAD)
                 .map(|&position| position as usize);
             at_risk.reset(rank_count as usize);
             for tie in stratum.ties().rev() {
                 let factor = self.factors[tie.index];
                 for position in tie.censored.clone().rev() {
-                    self.look_ahead(&at_risk, position, (0..position).rev())?;
+                    self.look_ahead(&at_risk, position, position.wrapping_sub(AHEAD))?;
                     self.add(&mut at_risk, position, 1.0);
                 }
                 level_before.clear();
                 for position in tie.events.clone().rev() {
-                    self.look_ahead(&at_risk, position, (0..position).rev())?;
+                    self.look_ahead(&at_risk, position, position.wrapping_sub(AHEAD))?;
                     let split = at_risk.split(self.ranks[position]);
                     let weight = factor * self.weight(position);
                     counts.concordant += weight * split.below;
@@ -126,7 +162,7 @@ impl<'a> Pairs<'a> {
                 // What an event's own rank has gained since then is the weight tied with it.
                 let mut added = 0.0;
                 for (position, before) in tie.events.clone().rev().zip(&level_before) {
-                    self.look_ahead(&at_risk, position, (tie.events.start..position).rev())?;
+                    self.look_ahead(&at_risk, position, position.wrapping_sub(AHEAD))?;
                     let weight = self.weight(position);
                     if added > 0.0 {
                         let same_score = at_risk.split(self.ranks[position]).level - before;
@@ -137,8 +173,7 @@ impl<'a> Pairs<'a> {
                     self.add(&mut at_risk, position, 1.0);
                 }
                 for &position in tie.entered.iter().rev() {
-                    entrants.next();
-                    self.look_ahead(&at_risk, entrants.len(), entrants.clone())?;
+                    self.look_ahead(&at_risk, entrants.len(), entrants.next().unwrap_or(0))?;
                     self.add(&mut at_risk, position as usize, -1.0);
                 }
             }
@@ -149,35 +184,35 @@ impl<'a> Pairs<'a> {
 
     /// Compares each row with the events that it outlasts, going forward in time.
     #[inline(always)]
-    pub fn sweep_as_later(&self) -> Result<Vec<Partners>, Cancelled> {
+    fn sweep_as_later<A: Amount>(&self) -> Result<Vec<Partners>, Cancelled> {
         let rows = self.ranks.len();
         let mut partners = vec![[0.0; 2]; rows];
         let mut before_entry = Vec::new();
-        let mut events = RankTree::default();
+        let mut events = RankTree::<A>::default();
         for (stratum, &rank_count) in self.sets.strata().zip(&self.rank_counts) {
             let mut entrants = stratum
                 .entry_order()
                 .iter()
+                .skip(AHEAD)
                 .map(|&position| position as usize);
             before_entry.clear();
-            before_entry.reserve(entrants.len());
+            before_entry.reserve(stratum.entry_order().len());
             events.reset(rank_count as usize);
             for tie in stratum.ties() {
                 for &position in tie.entered {
-                    entrants.next();
-                    self.look_ahead(&events, entrants.len(), entrants.clone())?;
+                    self.look_ahead(&events, entrants.len(), entrants.next().unwrap_or(0))?;
                     before_entry.push(self.outlasted(&events, position as usize));
                 }
                 for position in tie.events.clone() {
-                    self.look_ahead(&events, position, position + 1..rows)?;
+                    self.look_ahead(&events, position, position + AHEAD)?;
                     partners[position] = self.outlasted(&events, position);
                 }
                 for position in tie.events.clone() {
-                    self.look_ahead(&events, position, position + 1..tie.events.end)?;
+                    self.look_ahead(&events, position, position + AHEAD)?;
                     self.add(&mut events, position, self.factors[tie.index]);
                 }
                 for position in tie.censored.clone() {
-                    self.look_ahead(&events, position, position + 1..rows)?;
+                    self.look_ahead(&events, position, position + AHEAD)?;
                     partners[position] = self.outlasted(&events, position);
                 }
             }
@@ -190,7 +225,7 @@ impl<'a> Pairs<'a> {
     }
 
     #[inline(always)]
-    fn outlasted(&self, events: &RankTree, position: usize) -> Partners {
+    fn outlasted(&self, events: &RankTree<impl Amount>, position: usize) -> Partners {
         let split = events.split(self.ranks[position]);
         [
             split.above - split.below,

@@ -1,20 +1,57 @@
 //! Running totals of weight by rank.
 
+use std::ops::{Add, Sub};
+
+use crate::cache::prefetch_run;
+
 const FAN_BITS: usize = 4;
 const FAN: usize = 1 << FAN_BITS;
 
-/// Row `k` is 1 in the places after `k`.
-const AFTER: [[f64; FAN]; FAN] = {
-    let mut rows = [[0.0; FAN]; FAN];
+/// Row `k` has every bit set in the places after `k`.
+const AFTER: [[i32; FAN]; FAN] = {
+    let mut rows = [[0; FAN]; FAN];
     let mut cell = 0;
     while cell < FAN * FAN {
         if cell % FAN > cell / FAN {
-            rows[cell / FAN][cell % FAN] = 1.0;
+            rows[cell / FAN][cell % FAN] = -1;
         }
         cell += 1;
     }
     rows
 };
+
+/// What a tree holds. Plain counts take half the room of weights, and half the time.
+pub(super) trait Amount:
+    Copy + Default + Add<Output = Self> + Sub<Output = Self> + Into<f64>
+{
+    fn of(weight: f64) -> Self;
+    /// Itself under a mask of −1, and 0 under a mask of 0.
+    fn masked(self, mask: i32) -> Self;
+}
+
+impl Amount for f64 {
+    #[inline(always)]
+    fn of(weight: f64) -> Self {
+        weight
+    }
+
+    #[inline(always)]
+    fn masked(self, mask: i32) -> Self {
+        Self::from_bits(self.to_bits() & i64::from(mask) as u64)
+    }
+}
+
+impl Amount for i32 {
+    #[inline(always)]
+    fn of(weight: f64) -> Self {
+        weight as i32
+    }
+
+    #[inline(always)]
+    fn masked(self, mask: i32) -> Self {
+        self & mask
+    }
+}
 
 /// How a total weight lies about one rank.
 #[derive(Clone, Copy)]
@@ -24,24 +61,24 @@ pub(super) struct Split {
     pub above: f64,
 }
 
-/// The weight before each child. It fills two cache lines, and never straddles a third.
+/// The weight before each child, on whole cache lines.
 #[derive(Clone, Copy)]
-#[repr(align(128))]
-struct Node([f64; FAN]);
+#[repr(align(64))]
+struct Node<A>([A; FAN]);
 
 /// A tree whose nodes hold, for each child, the weight under the children before it.
 ///
 /// It does a Fenwick tree's job in a quarter of the levels, and an update is one vector addition
 /// for each level, with no branch to mispredict.
 #[derive(Default)]
-pub(super) struct RankTree {
-    nodes: Vec<Node>,
+pub(super) struct RankTree<A> {
+    nodes: Vec<Node<A>>,
     /// Where each level begins in `nodes`, from the leaves up.
     levels: Vec<usize>,
-    total: f64,
+    total: A,
 }
 
-impl RankTree {
+impl<A: Amount> RankTree<A> {
     /// Empties the tree and makes room for the ranks below `ranks`.
     pub fn reset(&mut self, ranks: usize) {
         self.levels.clear();
@@ -52,47 +89,44 @@ impl RankTree {
             len += highest + 1;
         }
         self.nodes.clear();
-        self.nodes.resize(len, Node([0.0; FAN]));
-        self.total = 0.0;
+        self.nodes.resize(len, Node([A::default(); FAN]));
+        self.total = A::default();
     }
 
-    /// Brings the leaves of some ranks into the cache. Loads in a tight loop overlap, whereas a
-    /// sweep would wait for each in turn.
+    /// Starts to bring a rank's leaf into the cache.
     #[inline(always)]
-    pub fn fetch(&self, ranks: impl Iterator<Item = u32>) {
-        let leaves = ranks.filter_map(|rank| self.nodes.get(rank as usize >> FAN_BITS));
-        let bits = leaves.fold(0, |bits, Node(leaf)| {
-            bits ^ leaf[0].to_bits() ^ leaf[FAN - 1].to_bits()
-        });
-        std::hint::black_box(bits);
+    pub fn fetch(&self, rank: u32) {
+        if let Some(Node(leaf)) = self.nodes.get(rank as usize >> FAN_BITS) {
+            prefetch_run(leaf, 0, FAN);
+        }
     }
 
     #[inline(always)]
     pub fn add(&mut self, rank: u32, weight: f64) {
-        let mut place = rank as usize;
+        let (mut place, weight) = (rank, A::of(weight));
         for &start in &self.levels {
-            let Node(node) = &mut self.nodes[start + (place >> FAN_BITS)];
-            let after = &AFTER[place % FAN];
-            *node = std::array::from_fn(|child| node[child] + weight * after[child]);
+            let Node(node) = &mut self.nodes[start + (place >> FAN_BITS) as usize];
+            let after = &AFTER[place as usize % FAN];
+            *node = std::array::from_fn(|child| node[child] + weight.masked(after[child]));
             place >>= FAN_BITS;
         }
-        self.total += weight;
+        self.total = self.total + weight;
     }
 
     #[inline(always)]
     pub fn split(&self, rank: u32) -> Split {
         let (mut place, mut next) = (rank as usize, rank as usize + 1);
-        let (mut below, mut through) = (0.0, 0.0);
+        let (mut below, mut through) = (A::default(), A::default());
         for &start in &self.levels {
-            below += self.nodes[start + (place >> FAN_BITS)].0[place % FAN];
-            through += self.nodes[start + (next >> FAN_BITS)].0[next % FAN];
+            below = below + self.nodes[start + (place >> FAN_BITS)].0[place % FAN];
+            through = through + self.nodes[start + (next >> FAN_BITS)].0[next % FAN];
             place >>= FAN_BITS;
             next >>= FAN_BITS;
         }
         Split {
-            below,
-            level: through - below,
-            above: self.total - through,
+            below: below.into(),
+            level: (through - below).into(),
+            above: (self.total - through).into(),
         }
     }
 }
