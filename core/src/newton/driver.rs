@@ -18,7 +18,7 @@ const ROUNDING: f64 = 1e-13;
 /// Maximises a log-likelihood from `start` by Newton's method.
 ///
 /// The parameters should be on comparable scales, as those of standardised covariates are.
-pub fn maximise(
+pub(crate) fn maximise(
     mut evaluate: impl FnMut(&[f64]) -> Result<Evaluation, Cancelled>,
     start: &[f64],
     options: &Options,
@@ -79,7 +79,6 @@ pub fn maximise(
         estimate: point.estimate,
         variance,
         log_likelihood: point.evaluation.log_likelihood,
-        score: point.evaluation.score,
         information: point.evaluation.information,
         initial_log_likelihood,
         initial_score_statistic,

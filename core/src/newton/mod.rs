@@ -10,8 +10,7 @@ mod symmetric;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use driver::largest;
-pub use driver::maximise;
+pub(crate) use driver::{largest, maximise};
 pub(crate) use symmetric::dot;
 pub use symmetric::{QuadraticTest, Symmetric};
 
@@ -21,7 +20,7 @@ use crate::progress::Cancelled;
 ///
 /// A point outside the model's domain has a log-likelihood that is not finite.
 #[derive(Clone, Debug)]
-pub struct Evaluation {
+pub(crate) struct Evaluation {
     /// The log-likelihood.
     pub log_likelihood: f64,
     /// Its gradient.
@@ -33,7 +32,7 @@ pub struct Evaluation {
 /// How the search runs and when it stops.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct Options {
+pub(crate) struct Options {
     /// The most steps to take. With 0, the model is evaluated at the start and left there.
     pub max_iterations: usize,
     /// The search has converged when a full step changes ℓ by less than this share of it.
@@ -80,15 +79,13 @@ pub struct Iteration {
 /// Where the search ended.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct Maximum {
+pub(crate) struct Maximum {
     /// The last iterate. An aliased parameter keeps its starting value.
     pub estimate: Vec<f64>,
     /// (I + P)⁻¹, with zero rows for aliased parameters.
     pub variance: Symmetric,
     /// The log-likelihood, without the penalty.
     pub log_likelihood: f64,
-    /// The score, without the penalty.
-    pub score: Vec<f64>,
     /// The information, without the penalty.
     pub information: Symmetric,
     /// The log-likelihood at the start, without the penalty.

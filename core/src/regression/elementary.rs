@@ -82,7 +82,7 @@ fn power_of_two(rounded: f64) -> f64 {
 
 /// eˣ = 2ᵏ eʳ, with |r| ≤ (ln 2)/2.
 #[inline(always)]
-fn exp(x: f64) -> f64 {
+pub(crate) fn exp(x: f64) -> f64 {
     let x = x.clamp(-750.0, 750.0);
     let k = (x * LOG2_E + ROUNDER) - ROUNDER;
     let r = (x - k * LN_2_HIGH) - k * LN_2_LOW;

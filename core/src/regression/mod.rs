@@ -9,8 +9,9 @@ mod scaling;
 #[cfg(test)]
 mod tests;
 
-pub use blocks::{BLOCK, fill_blocks, fold_blocks, vectorised};
-pub use covariates::{CovariateError, Covariates};
-pub use elementary::{exp_in_place, ln_in_place};
-pub use products::{CrossProduct, Rows};
-pub use scaling::{Centring, Scaling};
+pub(crate) use blocks::{BLOCK, fill_blocks, fold_blocks, vectorised};
+pub use covariates::CovariateError;
+pub(crate) use covariates::Covariates;
+pub(crate) use elementary::{exp, exp_in_place, ln_in_place};
+pub(crate) use products::{CrossProduct, Rows};
+pub(crate) use scaling::{Centring, Scaling};
