@@ -3,7 +3,7 @@
 use super::Interpreter;
 use super::subscript::{self, Subscripts};
 use crate::diag::{Error, Result, Span};
-use crate::syntax::{ExprKind, Node};
+use crate::syntax::{BinaryOp, ExprKind, Node};
 use crate::value::{Argument, Scope, Text, Value};
 
 /// One step from a variable down to the part that is assigned.
@@ -17,6 +17,15 @@ enum Step<'e> {
         arguments: Vec<Argument>,
         span: &'e Span,
     },
+}
+
+/// Whether the interpreter works `name` out itself, and so would never call a function of that name.
+fn is_syntax(name: &str) -> bool {
+    const OTHERS: [&str; 11] = [
+        "!", "[", "[[", "$", "(", "{", "<-", "~", "if", "for", "while",
+    ];
+    OTHERS.contains(&name)
+        || BinaryOp::from_symbol(name).is_some_and(|op| !matches!(op, BinaryOp::Special(_)))
 }
 
 impl Interpreter<'_> {
@@ -52,6 +61,12 @@ impl Interpreter<'_> {
         if &**name == "check" && value.is_function() {
             return Err(Error::new("`check` cannot be replaced by another function")
                 .hint("it marks the answers of problem sets; give your function another name"));
+        }
+        if value.is_function() && is_syntax(name) {
+            return Err(Error::new(format!(
+                "`{name}` is part of the language, and cannot be redefined"
+            ))
+            .hint("an operator of your own goes between percent signs, as in `%+%`"));
         }
         scope.set(name, value);
         Ok(())

@@ -1,11 +1,13 @@
 //! Joining values end to end, as `c()` and `unlist()` do.
 
+use std::rc::Rc;
+
 use indexmap::IndexSet;
 
 use super::data::{collected, make_room};
 use super::{
-    Class, Data, Kind, List, NA, NOWHERE, Names, Text, Value, Vector, claim_room, date_from_text,
-    ensure_room, names, paced,
+    Class, Data, FromValue, Kind, List, NA, NOWHERE, Names, Numbers, Surv, Text, Value, Vector,
+    claim_room, date_from_text, ensure_room, names, paced,
 };
 use crate::diag::Result;
 
@@ -111,6 +113,11 @@ pub fn combine(items: Vec<(Text, Value)>, recursive: bool) -> Result<Value> {
             }
             Ok(joined.with_names(Names::new(labels)).into())
         }
+        None if let Some(joined) =
+            join_responses(&Vec::from_iter(leaves.iter().map(|(_, leaf)| leaf))) =>
+        {
+            Ok(joined)
+        }
         None => {
             let length: usize = leaves.iter().map(|(_, leaf)| leaf.length()).sum();
             ensure_room(length as f64, 6 * size_of::<Value>())?;
@@ -120,6 +127,34 @@ pub fn combine(items: Vec<(Text, Value)>, recursive: bool) -> Result<Value> {
             Ok(List::named(entries).into())
         }
     }
+}
+
+/// `parts` as one response, if all are responses of one kind.
+pub fn join_responses(parts: &[&Value]) -> Option<Value> {
+    let all = parts.iter().map(|part| Rc::<Surv>::from_value(part));
+    let all: Vec<Rc<Surv>> = all.collect::<Option<_>>()?;
+    let first = all.first()?;
+    let form = |surv: &Surv| (surv.censoring, surv.states.clone(), surv.columns().len());
+    if all.iter().any(|surv| form(surv) != form(first)) {
+        return None;
+    }
+    let rows = all.iter().map(|surv| surv.len()).sum();
+    let joined = |column: fn(&Surv) -> Option<&Numbers>| {
+        let mut numbers = Vec::new();
+        for surv in &all {
+            let part = column(surv)?;
+            make_room(&mut numbers, rows);
+            numbers.extend_from_slice(part);
+        }
+        Some(Numbers::from(numbers))
+    };
+    Some(Value::from(Surv {
+        entry: joined(|surv| surv.entry.as_ref()),
+        time: joined(|surv| Some(&surv.time))?,
+        upper: joined(|surv| surv.upper.as_ref()),
+        status: joined(|surv| Some(&surv.status))?,
+        ..Surv::clone(first)
+    }))
 }
 
 fn collect_leaves(name: Text, item: Value, recursive: bool, leaves: &mut Vec<(Text, Value)>) {

@@ -77,6 +77,15 @@ impl Vector {
 
     /// A factor with exactly these levels, matched by label. Other values become missing.
     pub fn with_levels(&self, levels: Names) -> Self {
+        // One value, as in `x[i] <- "a"`, is not worth a table of all the levels.
+        if self.len() == 1 {
+            let label = self.texts().pop().flatten();
+            let code = levels
+                .iter()
+                .position(|level| Some(level) == label.as_ref());
+            return Self::factor([code.unwrap_or(NOWHERE)], levels)
+                .with_names(self.names().cloned());
+        }
         claim_room(levels.len(), BYTES_PER_LEVEL);
         let numbered = paced(levels.iter().enumerate().rev());
         let position: FxHashMap<&Text, usize> = numbered.map(|(i, level)| (level, i)).collect();

@@ -1,17 +1,20 @@
 //! Data frames: named columns of one length.
 
+use std::cell::OnceCell;
 use std::rc::Rc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::data::collected;
 use super::vector::take_names;
 use super::{
-    Attributes, Class, Data, Kind, List, Names, PrintOptions, Text, Value, Vector, claim_room,
-    concatenate, names, paced,
+    Attributes, Class, Data, Kind, List, Names, PrintOptions, Text, Value, Vector, concatenate,
+    make_unique, names,
 };
 use crate::diag::{Error, Result, count_of, did_you_mean, quoted_listing};
-use crate::syntax::is_plain_name;
+
+/// The most columns that are searched one by one.
+const NARROW: usize = 100;
 
 /// A column is a vector, a matrix or a `Surv`.
 #[derive(Clone, Debug)]
@@ -20,6 +23,8 @@ pub struct Frame(Rc<Contents>);
 #[derive(Clone, Debug)]
 struct Contents {
     names: Names,
+    /// The first column with each name, made when a wide table is first searched.
+    index: OnceCell<Rc<FxHashMap<Text, usize>>>,
     columns: Vec<Value>,
     rows: usize,
     row_names: RowNames,
@@ -56,6 +61,7 @@ impl Frame {
     pub fn blank(rows: usize) -> Self {
         Self(Rc::new(Contents {
             names: Names::default(),
+            index: OnceCell::new(),
             columns: Vec::new(),
             rows,
             row_names: RowNames::Automatic,
@@ -85,7 +91,18 @@ impl Frame {
     }
 
     pub fn position(&self, name: &str) -> Option<usize> {
-        self.0.names.iter().position(|other| **other == *name)
+        if self.width() <= NARROW {
+            return self.0.names.iter().position(|other| **other == *name);
+        }
+        let numbered = || self.0.names.iter().cloned().enumerate().rev();
+        let index = self.0.index.get_or_init(|| {
+            Rc::new(
+                numbered()
+                    .map(|(position, name)| (name, position))
+                    .collect(),
+            )
+        });
+        index.get(name).copied()
     }
 
     /// The column with exactly this name.
@@ -197,6 +214,7 @@ impl Frame {
         let columns = self.columns().iter().map(|column| column.take_rows(rows));
         Self(Rc::new(Contents {
             names: Rc::clone(self.names()),
+            index: self.0.index.clone(),
             columns: columns.collect(),
             rows: rows.len(),
             row_names,
@@ -212,11 +230,15 @@ impl Frame {
                 .iter()
                 .filter(|&&position| position < self.width())
         };
-        let mut taken = self.clone();
-        let contents = taken.contents();
-        contents.names = names(present().map(|&position| self.0.names[position].clone()));
-        contents.columns = present().map(|&i| self.0.columns[i].clone()).collect();
-        taken
+        Self(Rc::new(Contents {
+            names: names(present().map(|&position| self.0.names[position].clone())),
+            index: OnceCell::new(),
+            columns: present().map(|&i| self.0.columns[i].clone()).collect(),
+            rows: self.rows(),
+            row_names: self.row_names().clone(),
+            classes: self.0.classes,
+            attributes: self.0.attributes.clone(),
+        }))
     }
 
     /// Replaces the column `name`, or adds it at the end. A shorter column that divides
@@ -227,6 +249,7 @@ impl Frame {
                 let contents = self.contents();
                 contents.columns.remove(position);
                 Rc::make_mut(&mut contents.names).remove(position);
+                contents.index.take();
             }
             (None, Value::Null) => {}
             (Some(position), column) => {
@@ -241,6 +264,11 @@ impl Frame {
     pub fn push(&mut self, name: Text, column: Value) -> Result<()> {
         let column = self.fitted(&name, column, false)?;
         let contents = self.contents();
+        if let Some(index) = contents.index.get_mut() {
+            Rc::make_mut(index)
+                .entry(name.clone())
+                .or_insert(contents.columns.len());
+        }
         Rc::make_mut(&mut contents.names).push(name);
         contents.columns.push(column);
         Ok(())
@@ -253,7 +281,9 @@ impl Frame {
 
     /// Renames the columns; there must be a name for each.
     pub fn with_names(mut self, names: Names) -> Self {
-        self.contents().names = names;
+        let contents = self.contents();
+        contents.names = names;
+        contents.index.take();
         self
     }
 
@@ -317,37 +347,4 @@ fn as_column(vector: Vector) -> Vector {
         Some(shape) if shape.dims.len() != 2 => vector.recycled(vector.len()),
         _ => vector.with_names(None),
     }
-}
-
-/// As R's `make.names`: a name that can be typed without backticks.
-pub fn make_names(name: &str) -> Text {
-    let allowed = |c: char| c.is_alphanumeric() || c == '.' || c == '_';
-    let dotted = name.replace(|c| !allowed(c), ".");
-    let starts_well = name.starts_with(|c: char| c.is_alphabetic() || c == '.');
-    match (starts_well, is_plain_name(&dotted)) {
-        (true, true) => dotted.into(),
-        (true, false) if !name.starts_with('.') => format!("{dotted}.").into(),
-        _ => format!("X{dotted}").into(),
-    }
-}
-
-/// As R's `make.unique`: a repeated `x` becomes `x.1`, `x.2` and so on.
-pub fn make_unique(names: &[Text]) -> Vec<Text> {
-    claim_room(names.len(), 160);
-    let mut taken: FxHashSet<Text> = paced(names).cloned().collect();
-    let mut repeats: FxHashMap<&Text, usize> = FxHashMap::default();
-    let unique = |name| {
-        let Some(suffix) = repeats.get_mut(name) else {
-            repeats.insert(name, 0);
-            return Text::clone(name);
-        };
-        loop {
-            *suffix += 1;
-            let candidate: Text = format!("{name}.{suffix}").into();
-            if taken.insert(candidate.clone()) {
-                return candidate;
-            }
-        }
-    };
-    paced(names).map(unique).collect()
 }

@@ -6,13 +6,29 @@ use crate::diag::{Error, Result, count_of, quoted_listing};
 use crate::eval::{Call, Command, Param};
 use crate::syntax::is_plain_name;
 use crate::value::{
-    Class, Frame, FromValue, List, Names, RowNames, Surv, Text, Value, Vector, claim_room,
-    concatenate, make_unique, names, paced,
+    Class, Frame, FromValue, List, Names, RowNames, Text, Value, Vector, claim_room, concatenate,
+    join_responses, make_unique, names, paced,
 };
 
 pub const COMMANDS: &[Command] = &[Command::new("cbind", bind)
     .also(&["rbind"])
-    .params(&[Param::dots("Vectors, matrices or data frames.")])
+    .params(&[
+        Param::dots("Vectors, matrices or data frames."),
+        Param::refused(
+            "deparse.level",
+            "name the pieces, or drop the names with unname()",
+        ),
+        Param::default(
+            "make.row.names",
+            "TRUE",
+            "Whether stacked data frames keep row names.",
+        ),
+        Param::default(
+            "stringsAsFactors",
+            "FALSE",
+            "Whether text joined to a data frame becomes a factor.",
+        ),
+    ])
     .summary("Puts values side by side as columns, or one under another as rows.")
     .details(
         "The result is a data frame if any of them is one, and otherwise a matrix. \
@@ -29,12 +45,7 @@ fn bind(call: &mut Call) -> Result<Value> {
         .iter()
         .any(|piece| matches!(piece.value, Value::Frame(_)))
     {
-        return Ok(if by_rows {
-            stack_tables(&pieces)?
-        } else {
-            side_by_side(pieces)?
-        }
-        .into());
+        return bind_tables(call, pieces).map(Value::from);
     }
     for piece in pieces.iter_mut().filter(|piece| !piece.named) {
         if anonymous || !is_plain_name(&piece.label) {
@@ -44,6 +55,27 @@ fn bind(call: &mut Call) -> Result<Value> {
     Ok(match bind_columns(&pieces, by_rows)? {
         Some(matrix) if by_rows => transposed(&matrix).into(),
         matrix => matrix.map_or(Value::Null, Value::from),
+    })
+}
+
+fn bind_tables(call: &mut Call, mut pieces: Vec<Piece>) -> Result<Frame> {
+    if call.get("stringsAsFactors")? {
+        for piece in &mut pieces {
+            if let Value::Vector(column) = &mut piece.value
+                && column.classes() == ["character"]
+                && call.name() == "cbind"
+            {
+                *column = column.to_factor();
+            }
+        }
+    }
+    if call.name() == "cbind" {
+        return side_by_side(pieces);
+    }
+    let stacked = stack_tables(&pieces)?;
+    Ok(match call.get("make.row.names")? {
+        true => stacked,
+        false => stacked.with_row_names(RowNames::Automatic),
     })
 }
 
@@ -118,12 +150,20 @@ fn bind_columns(pieces: &[Piece], by_rows: bool) -> Result<Option<Vector>> {
 fn as_rows(piece: &Piece, columns: &Names) -> Result<Frame> {
     let table = match &piece.value {
         Value::Vector(row) if row.matrix_size().is_none() => {
-            to_frame(&List::from(row).with_names(None).into(), "")?
+            let cells = row.recycled(if row.len() == 1 {
+                columns.len()
+            } else {
+                row.len()
+            });
+            to_frame(&List::from(&cells).into(), "")?
         }
         other => to_frame(other, &piece.label)?,
     };
-    let by_name = matches!(&piece.value, Value::Frame(_))
-        || matches!(&piece.value, Value::List(list) if list.names().is_some());
+    let by_name = match &piece.value {
+        Value::List(list) => list.names().is_some(),
+        Value::Vector(cells) => cells.labels(1).is_some(),
+        _ => true,
+    };
     if table.width() != columns.len() {
         let (given, needed) = (count_of(table.width(), "column"), columns.len());
         return Err(Error::new(format!(
@@ -186,8 +226,8 @@ fn stack_tables(pieces: &[Piece]) -> Result<Frame> {
 }
 
 fn stack_column(parts: &[&Value]) -> Result<Option<Value>> {
-    if let Value::Surv(first) = parts[0] {
-        return Ok(stack_responses(first, parts));
+    if let Value::Surv(_) = parts[0] {
+        return Ok(join_responses(parts));
     }
     let Some(vectors) = parts
         .iter()
@@ -221,38 +261,6 @@ fn stack_column(parts: &[&Value]) -> Result<Option<Value>> {
     let vectors: Vec<Vector> = paced(&vectors).map(conform).collect();
     let joined = concatenate(&vectors.iter().collect::<Vec<_>>())?;
     Ok(Some(joined.with_order(ordered).into()))
-}
-
-fn stack_responses(first: &Surv, parts: &[&Value]) -> Option<Value> {
-    let alike = |part: &&Value| match part {
-        Value::Surv(surv)
-            if (surv.censoring, &surv.states, surv.columns().len())
-                == (first.censoring, &first.states, first.columns().len()) =>
-        {
-            Some(surv.clone())
-        }
-        _ => None,
-    };
-    let all: Vec<_> = parts.iter().map(alike).collect::<Option<_>>()?;
-    claim_room(
-        all.iter().map(|surv| surv.len()).sum(),
-        2 * size_of::<f64>() * first.columns().len(),
-    );
-    let joined = |part: fn(&Surv) -> Option<&crate::value::Numbers>| {
-        part(first).map(|_| {
-            all.iter()
-                .filter_map(|surv| part(surv))
-                .flat_map(|numbers| numbers.iter().copied())
-                .collect()
-        })
-    };
-    Some(Value::from(Surv {
-        entry: joined(|surv| surv.entry.as_ref()),
-        time: joined(|surv| Some(&surv.time))?,
-        upper: joined(|surv| surv.upper.as_ref()),
-        status: joined(|surv| Some(&surv.status))?,
-        ..first.clone()
-    }))
 }
 
 /// Rows keep the names that they or their piece had, and are otherwise numbered afresh.

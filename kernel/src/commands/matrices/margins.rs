@@ -123,7 +123,22 @@ fn apply(call: &mut Call) -> Result<Value> {
         .then(|| shape.labels[kept[0]].clone())
         .flatten();
     let count = results.len();
-    Ok(match simplify(List::new(results).with_names(labels))? {
+    let names_of = |result: &Value| result.as_vector().and_then(Vector::names).cloned();
+    let names_agree = results
+        .windows(2)
+        .all(|pair| names_of(&pair[0]) == names_of(&pair[1]));
+    let results = List::new(results).with_names(labels);
+    if results
+        .items()
+        .iter()
+        .any(|result| matches!(result, Value::List(_) | Value::Frame(_)))
+    {
+        return Ok(results.into());
+    }
+    Ok(match simplify(results)? {
+        Value::Vector(cells) if cells.shape().is_some() && !names_agree => {
+            cells.with_labels(0, None).into()
+        }
         Value::Vector(cells) if cells.shape().is_none() && cells.len() == count => {
             lay_out(cells, &kept).into()
         }

@@ -57,7 +57,15 @@ fn number_words(call: &mut Call, x: &Vector) -> Result<Vec<String>> {
         options.digits = checked_digits(call, digits)?;
     }
     let whole = (x.kind() == Kind::Integer).then_some(false);
+    let asked = call.value("scientific")?;
     match call.optional("scientific")?.or(whole) {
+        Some(_)
+            if asked
+                .as_vector()
+                .is_some_and(|given| given.kind() != Kind::Logical) =>
+        {
+            options.scipen = call.get::<f64>("scientific")? as i32;
+        }
         Some(true) => options.scipen = -100,
         Some(false) => options.scipen = 400,
         None => {}

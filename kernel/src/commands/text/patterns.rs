@@ -70,7 +70,7 @@ pub const COMMANDS: &[Command] = &[
 ];
 
 fn compile(call: &mut Call, name: &str) -> Result<Regex> {
-    call.ignore("perl");
+    let perl = call.optional("perl")? == Some(true);
     let written: Text = match name {
         "split" => call.optional(name)?.unwrap_or_default(),
         _ => call.get(name)?,
@@ -83,6 +83,7 @@ fn compile(call: &mut Call, name: &str) -> Result<Regex> {
     let ignore_case = call.optional("ignore.case")?.unwrap_or(false);
     RegexBuilder::new(&pattern)
         .case_insensitive(ignore_case)
+        .dot_matches_new_line(!perl)
         .build()
         .map_err(|cause| {
             call.error(
@@ -118,7 +119,7 @@ fn with_plain_brackets(pattern: &str) -> String {
                 continue;
             }
             (']', Some(start)) if !matches!(&pattern[start..at], "" | "^") => set_start = None,
-            ('[' | ']', Some(_)) => escaped.push('\\'),
+            ('[' | ']' | '&' | '~', Some(_)) => escaped.push('\\'),
             _ => {}
         }
         escaped.push(c);
@@ -218,6 +219,22 @@ fn substitute(call: &mut Call) -> Result<Value> {
     })
 }
 
+/// As in R, each search starts afresh, and a match of nothing splits off one character.
+fn pieces_of<'t>(mut rest: &'t str, separator: &Regex) -> Vec<&'t str> {
+    let mut pieces = Vec::new();
+    while let Some(first) = rest.chars().next() {
+        checkpoint();
+        let (end, next) = match separator.find(rest) {
+            Some(found) if found.end() == 0 => (first.len_utf8(), first.len_utf8()),
+            Some(found) => (found.start(), found.end()),
+            None => (rest.len(), rest.len()),
+        };
+        pieces.push(&rest[..end]);
+        rest = &rest[next..];
+    }
+    pieces
+}
+
 fn strsplit(call: &mut Call) -> Result<Value> {
     let (x, separator): (Vector, Regex) = (call.get("x")?, compile(call, "split")?);
     let split = |text: Option<Text>| {
@@ -225,12 +242,8 @@ fn strsplit(call: &mut Call) -> Result<Value> {
             return Value::from(None::<Text>);
         };
         claim_room(text.len(), 3 * size_of::<Text>());
-        if separator.as_str().is_empty() {
-            return Vector::from_iter(text.chars().map(String::from)).into();
-        }
-        let mut pieces: Vec<&str> = paced(separator.split(&text)).collect();
-        pieces.pop_if(|last| last.is_empty());
-        pieces.into()
+
+        pieces_of(&text, &separator).into()
     };
     Ok(List::new(x.texts().into_iter().map(split).collect())
         .with_names(x.names().cloned())

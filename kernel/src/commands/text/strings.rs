@@ -8,7 +8,10 @@ const X: Param = Param::required("x", "Text.");
 
 pub const COMMANDS: &[Command] = &[
     Command::new("nchar", nchar)
-        .params(&[X])
+        .params(&[
+            X,
+            Param::choice("type", &["chars", "bytes"], "What to count."),
+        ])
         .summary("Counts the characters of each text.")
         .example("nchar(c(\"6\", \"10+\"))"),
     Command::new("substr", substr)
@@ -54,8 +57,11 @@ pub fn change_each(
 fn nchar(call: &mut Call) -> Result<Value> {
     let x: Vector = call.get("x")?;
     let missing = (x.kind() == Kind::Logical && x.len() == 1).then_some(2);
-    let counts =
-        paced(x.texts()).map(|text| text.map(|text| text.chars().count() as i32).or(missing));
+    let count: fn(&str) -> usize = match call.choice("type")? {
+        "bytes" => str::len,
+        _ => |text| text.chars().count(),
+    };
+    let counts = paced(x.texts()).map(|text| text.map(|text| count(&text) as i32).or(missing));
     Ok(Vector::from_iter(counts).laid_out_as(&x).into())
 }
 

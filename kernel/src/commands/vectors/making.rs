@@ -4,7 +4,7 @@ use crate::diag::Result;
 use crate::eval::{Call, Command, Param, operators};
 use crate::syntax::BinaryOp;
 use crate::value::{
-    Class, Data, FromValue, Kind, List, Numbers, Text, Value, Vector, combine, ensure_room,
+    Data, FromValue, Kind, List, Numbers, Text, Value, Vector, combine, ensure_room,
 };
 
 pub const USE_NAMES: Param = Param::default("use.names", "TRUE", "Whether to keep names.");
@@ -124,6 +124,7 @@ fn seq(call: &mut Call) -> Result<Value> {
     if let Some(step) = Text::from_value(&call.value("by")?) {
         return super::calendar::sequence(call, &step, count);
     }
+    let is_date = first.classes() == ["Date"];
     let alone = count.is_none() && !call.has("to") && !call.has("by");
     if alone && first.length() != 1 {
         return one_to(first.length());
@@ -135,6 +136,9 @@ fn seq(call: &mut Call) -> Result<Value> {
         count,
     ) {
         (Some(last), None, None, None) => return colon(call, 1.0, last),
+        (Some(from), Some(to), None, None) if is_date => {
+            stepping(call, from, to, (to - from).signum())?
+        }
         (from, Some(to), None, None) => return colon(call, from.unwrap_or(1.0), to),
         (None, None, None, Some(count)) => return one_to(count as usize),
         (from, to, Some(by), None) => stepping(call, from.unwrap_or(1.0), to.unwrap_or(1.0), by)?,
@@ -157,9 +161,7 @@ fn seq(call: &mut Call) -> Result<Value> {
             ));
         }
     };
-    let is_date = first
-        .as_vector()
-        .is_some_and(|first| *first.class() == Class::Date);
+
     let is_integer = |value: &Value| value.classes() == ["integer"];
     let is_whole = is_integer(&first)
         && is_integer(&call.value("by")?)

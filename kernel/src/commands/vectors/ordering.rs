@@ -4,7 +4,7 @@ use crate::diag::{Error, Result, count_of};
 use crate::eval::subscript::{Subscripts, extract};
 use crate::eval::{Call, Command, Param};
 use crate::value::{
-    Data, Frame, FromValue, Groups, Kind, NA, SortKey, Value, Vector, order, paced,
+    Data, Frame, FromValue, Groups, Kind, NA, SortKey, Surv, Value, Vector, order, paced,
 };
 
 const DECREASING: Param = Param::default("decreasing", "FALSE", "Whether the largest comes first.");
@@ -99,6 +99,14 @@ fn sorted_positions(call: &mut Call, vectors: &[Vector]) -> Result<Vec<usize>> {
     Ok(positions)
 }
 
+/// Responses sort by time, with events before censorings.
+fn response_keys(surv: &Surv) -> [Vector; 2] {
+    [
+        surv.time.clone().into(),
+        surv.status.iter().map(|status| -status).collect(),
+    ]
+}
+
 fn one_based(positions: Vec<usize>) -> Vector {
     positions.into_iter().map(|position| position + 1).collect()
 }
@@ -114,8 +122,7 @@ fn sort(call: &mut Call) -> Result<Value> {
                 .hint("write d[order(d$time), ] or arrange(d, time)"));
         }
         Value::Surv(surv) => {
-            let censored: Vector = surv.status.iter().map(|status| -status).collect();
-            let positions = sorted_positions(call, &[surv.time.clone().into(), censored])?;
+            let positions = sorted_positions(call, &response_keys(&surv))?;
             return Ok(surv.take(&positions).into());
         }
         other => call.convert::<Vector>("x", &other)?,
@@ -126,9 +133,13 @@ fn sort(call: &mut Call) -> Result<Value> {
 
 fn order_command(call: &mut Call) -> Result<Value> {
     call.ignore("method");
-    let values = call.dot_values()?;
-    let vectors = values.iter().map(|(_, value)| call.convert("...", value));
-    let vectors: Vec<Vector> = vectors.collect::<Result<_>>()?;
+    let mut vectors = Vec::new();
+    for (_, value) in call.dot_values()? {
+        match value {
+            Value::Surv(surv) => vectors.extend(response_keys(&surv)),
+            other => vectors.push(call.convert("...", &other)?),
+        }
+    }
     if let Some(pair) = vectors
         .windows(2)
         .find(|pair| pair[0].len() != pair[1].len())

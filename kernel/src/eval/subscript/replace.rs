@@ -144,7 +144,12 @@ pub fn replace(
                 Value::Vector(_) | Value::List(_) | Value::Frame(_) => List::from_value(&part),
                 other => item_or_none(other),
             };
-            put_items(list, &selection, &items)
+            put_items(list, &selection, &items)?;
+            let length = condition_length(subscripts);
+            if length > list.len() && items.is_some() {
+                list.replace(length - 1, Value::Null);
+            }
+            Ok(())
         }
         (Value::Frame(frame), [Some(Value::Vector(cells))]) if cells.matrix_size().is_some() => {
             put_cells(interp, frame, cells, &as_elements(&part)?)
