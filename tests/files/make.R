@@ -30,3 +30,11 @@ twice <- data.frame(x = 1, x = 2, check.names = FALSE)
 square <- function(x) x^2
 save(trial, sequence, deferred, square, sorted, twice, file = "several.rda", compress = "bzip2")
 save(trial, file = "trial_xz.rda", compress = "xz")
+
+compiled <- compiler::cmpfun(function(x, power = 2) {
+  raise <- function(y) if (y > 0) y^power else stop("not positive")
+  for (i in seq_along(x)) x[i] <- raise(x[i])
+  x
+})
+family <- poisson()
+save(compiled, family, trial, file = "compiled.rda", compress = "xz")

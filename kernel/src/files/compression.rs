@@ -13,7 +13,7 @@ const STEP: usize = 1 << 18;
 const XZ_MEMORY_KB: u32 = 256 * 1024;
 
 /// The bytes inside a compressed file; any other bytes are given back as they are.
-pub(super) fn unpack(bytes: Vec<u8>, progress: &dyn Progress) -> Result<Vec<u8>> {
+pub fn unpack(bytes: Vec<u8>, progress: &dyn Progress) -> Result<Vec<u8>> {
     let packed = bytes.as_slice();
     match packed {
         [0x1f, 0x8b, ..] => drain(flate2::read::MultiGzDecoder::new(packed), progress),
@@ -34,8 +34,14 @@ fn drain(mut reader: impl Read, progress: &dyn Progress) -> Result<Vec<u8>> {
         progress.check()?;
         if bytes.capacity() - bytes.len() <= STEP {
             let more = bytes.len() + 2 * STEP;
-            ensure_room(more as f64, 1)?;
-            bytes.reserve_exact(more);
+            // Growing may have to move the bytes, and so can fail although the rest would fit.
+            if ensure_room(more as f64, 1).is_err() || bytes.try_reserve_exact(more).is_err() {
+                let megabytes = bytes.len() / 1_000_000;
+                return Err(Error::new(format!(
+                    "the file unpacks to more than {megabytes} MB, which is beyond the limit of \
+                     the memory that is free"
+                )));
+            }
         }
         match reader.by_ref().take(STEP as u64).read_to_end(&mut bytes) {
             Ok(0) => return Ok(bytes),

@@ -1,5 +1,6 @@
 //! Excel workbooks, through `calamine`. A sheet then goes the same way as a text file.
 
+use std::collections::BTreeSet;
 use std::io::Cursor;
 use std::sync::Arc;
 use std::sync::mpsc::{self, RecvTimeoutError};
@@ -7,7 +8,7 @@ use std::thread;
 use std::time::Duration;
 
 use atrisk_core::progress::Progress;
-use calamine::{Data as Cell, Reader, Sheets};
+use calamine::{Data as Cell, Reader, Sheets, Xls, XlsError, XlsOptions, Xlsx};
 
 use super::delimited::Separator;
 use super::table::{
@@ -18,6 +19,8 @@ use crate::diag::{Error, Notice, Result, count_of, did_you_mean, quoted_listing}
 use crate::value::{Frame, NA, Text, date_text, ensure_room};
 
 const SAMPLE_ROWS: usize = 200;
+const CELLS_BETWEEN_CHECKS: usize = 1 << 16;
+const MOST_EMPTY_CELLS: usize = 2_000_000;
 
 type Workbook = Sheets<Cursor<Arc<[u8]>>>;
 
@@ -92,22 +95,32 @@ fn open(bytes: &[u8], progress: &dyn Progress) -> Result<Workbook> {
     ensure_room(bytes.len() as f64, GROWTH)?;
     let input = Cursor::new(Arc::from(bytes));
     let (sender, receiver) = mpsc::channel();
-    let opening = move || {
-        sender
-            .send(calamine::open_workbook_auto_from_rs(input))
-            .is_ok()
-    };
+    let opening = move || sender.send(parse(input)).is_ok();
     thread::Builder::new().spawn(opening).map_err(damaged)?;
     loop {
         match receiver.recv_timeout(Duration::from_millis(20)) {
             Ok(Ok(workbook)) => return Ok(workbook),
             Err(RecvTimeoutError::Timeout) => progress.check()?,
-            _ => {
-                return Err(damaged(
-                    "it is damaged, has a password, or is another kind of archive",
-                ));
-            }
+            Ok(Err(cause)) => return Err(damaged(cause)),
+            Err(RecvTimeoutError::Disconnected) => return Err(damaged("it is damaged")),
         }
+    }
+}
+
+fn parse(input: Cursor<Arc<[u8]>>) -> Result<Workbook, &'static str> {
+    const UNREADABLE: &str = "it is damaged, has a password, or is another kind of archive";
+    if input.get_ref().starts_with(b"PK") {
+        return Xlsx::new(input).map(Sheets::Xlsx).map_err(|_| UNREADABLE);
+    }
+    // Each sheet of an .xls file is held as a rectangle, so one far cell could take gigabytes.
+    let mut options = XlsOptions::default();
+    options.max_cells = MOST_EMPTY_CELLS + input.get_ref().len();
+    match Xls::new_with_options(input, options) {
+        Ok(workbook) => Ok(Sheets::Xls(workbook)),
+        Err(XlsError::CellLimitExceeded { .. }) => {
+            Err("its cells lie too far apart for an .xls file, which .xlsx would allow")
+        }
+        Err(_) => Err(UNREADABLE),
     }
 }
 
@@ -128,11 +141,17 @@ pub fn read_sheet(
     });
     cells.sort_by_key(|placed| (placed.row, placed.column));
     // Columns with nothing in them, not even a name, take no part.
-    let used: std::collections::BTreeSet<usize> =
-        cells.iter().map(|placed| placed.column).collect();
+    let mut used = BTreeSet::new();
+    for piece in cells.chunks(CELLS_BETWEEN_CHECKS) {
+        progress.check()?;
+        used.extend(piece.iter().map(|placed| placed.column));
+    }
     let used: Vec<usize> = used.into_iter().collect();
-    for placed in &mut cells {
-        placed.column = used.partition_point(|&column| column < placed.column);
+    for piece in cells.chunks_mut(CELLS_BETWEEN_CHECKS) {
+        progress.check()?;
+        for placed in piece {
+            placed.column = used.partition_point(|&column| column < placed.column);
+        }
     }
     let rows: Vec<&[Placed]> = cells.chunk_by(|a, b| a.row == b.row).collect();
     ensure_room(rows.len() as f64 * used.len() as f64, 3 * size_of::<Text>())?;

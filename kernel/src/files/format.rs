@@ -3,6 +3,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use crate::diag::{Error, Result};
+use crate::value::catching_halts;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
@@ -12,6 +13,8 @@ pub enum Format {
     Stata,
     Rds,
     Workspace,
+    /// What `saveRDS` and `save` write with `ascii = TRUE`.
+    AsciiR,
     Spss,
     Sas,
 }
@@ -26,6 +29,7 @@ impl Format {
             [b'R', b'D', b'X', b'2' | b'3', b'\n', ..] => Self::Workspace,
             [b'$', b'F', b'L', b'2' | b'3', ..] => Self::Spss,
             _ if bytes.get(12..16) == Some(&[0xc2, 0xea, 0x81, 0x60]) => Self::Sas,
+            _ if is_ascii_r(bytes) => Self::AsciiR,
             _ => Self::Text,
         }
     }
@@ -37,6 +41,7 @@ impl Format {
             Self::Stata => "a Stata file",
             Self::Rds => "an .rds file",
             Self::Workspace => "an .rda (.RData) file",
+            Self::AsciiR => "one of R's files in its ASCII form",
             Self::Spss => "an SPSS file",
             Self::Sas => "a SAS file",
         }
@@ -54,10 +59,13 @@ impl Format {
             Self::Stata => "use read_dta()",
             Self::Rds => "use readRDS()",
             Self::Workspace => "use load()",
+            Self::AsciiR => "read it in R, and save it again without `ascii = TRUE`",
             Self::Spss | Self::Sas => "export it as CSV or Stata (.dta), which atrisk reads",
         };
         let message = match found {
+            Self::Text if bytes.is_empty() => return Err(Error::new("the file is empty")),
             Self::Text => format!("this is not {}", self.noun()),
+            Self::AsciiR => format!("this is {}, which atrisk cannot read", found.noun()),
             _ => format!("this is {}, not {}", found.noun(), self.noun()),
         };
         Err(Error::new(message).hint(hint))
@@ -73,6 +81,16 @@ impl Format {
 
     /// Runs another crate's parser, for which a damaged file may be a panic.
     pub(super) fn contained<T>(self, parse: impl FnOnce() -> Result<T>) -> Result<T> {
-        catch_unwind(AssertUnwindSafe(parse)).unwrap_or_else(|_| Err(self.damaged("it is damaged")))
+        catch_unwind(AssertUnwindSafe(|| catching_halts(parse)))
+            .unwrap_or_else(|_| Err(self.damaged("it is damaged")))
     }
+}
+
+/// A column headed `A` starts the same way, but not with the version of R that the format needs.
+fn is_ascii_r(bytes: &[u8]) -> bool {
+    let start = String::from_utf8_lossy(&bytes[..bytes.len().min(40)]);
+    matches!(
+        start.lines().collect::<Vec<_>>()[..],
+        ["RDA2" | "RDA3", "A", ..] | ["A", "2", _, "131840", ..] | ["A", "3", _, "197888", ..]
+    )
 }

@@ -13,6 +13,7 @@ use dta::stata::dta::value_label::ValueLabelSet;
 use dta::stata::dta::variable::Variable;
 use dta::stata::dta::variable_type::VariableType;
 use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::dates::STATA_DAYS_TO_1970;
 use super::table::lookalike_labels;
@@ -104,7 +105,9 @@ pub fn read_dataset(
             let codes: Vector = set.entries().iter().map(|e| f64::from(e.value())).collect();
             let labels = codes.with_names(names(set.entries().iter().map(|e| e.label())));
             let is_complete = || {
-                let is_labelled = |&x: &f64| x.is_nan() || set.label_for(x as i32).is_some();
+                let codes: FxHashSet<i32> =
+                    set.entries().iter().map(|entry| entry.value()).collect();
+                let is_labelled = |&x: &f64| x.is_nan() || codes.contains(&(x as i32));
                 column.numbers().iter().all(is_labelled)
             };
             column = if options.factors && is_complete() {
@@ -141,13 +144,24 @@ fn labels_note(labelled: &[(String, Vector)]) -> Option<Notice> {
 /// A factor with a level for each label and each unlabelled code, in the order of the codes.
 pub fn labelled_factor(column: &Vector, labels: &Vector) -> Vector {
     let (values, labelled) = (column.numbers(), labels.numbers());
-    let mut codes: Vec<f64> = labelled.iter().chain(values.iter()).copied().collect();
+    let mut distinct = FxHashSet::default();
+    for code in labelled.iter().chain(values.iter()) {
+        distinct.insert(code.to_bits());
+    }
+    let mut codes: Vec<f64> = distinct
+        .into_iter()
+        .map(|bits| f64::from_bits(bits) + 0.0)
+        .collect();
     codes.retain(|code| !code.is_nan());
     codes.sort_by(f64::total_cmp);
     codes.dedup();
+    let numbered = labelled.iter().enumerate().rev();
+    let positions: FxHashMap<u64, usize> = numbered
+        .map(|(position, code)| (code.to_bits(), position))
+        .collect();
     let mut levels = indexmap::IndexSet::new();
     let mut level = |&code: &f64| {
-        let position = labelled.iter().position(|&other| other == code);
+        let position = positions.get(&code.to_bits()).copied();
         let label = position.and_then(|position| labels.names()?.get(position).cloned());
         levels
             .insert_full(label.unwrap_or_else(|| number_text(code, 15).into()))
@@ -235,7 +249,7 @@ fn parse(bytes: &[u8], encoding: &'static Encoding, progress: &dyn Progress) -> 
 
     let mut reader = reader.into_long_string_reader().map_err(damaged)?;
 
-    let mut long_texts = rustc_hash::FxHashMap::default();
+    let mut long_texts = FxHashMap::default();
     loop {
         progress.check()?;
         let key_bytes = if release == Release::V117 { 9 } else { 13 };

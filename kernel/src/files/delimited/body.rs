@@ -147,7 +147,15 @@ impl Body<'_> {
             Plan::Texts => 3 * size_of::<Text>(),
             Plan::Skip => 0,
         });
-        ensure_room(room as f64, bytes_in_row.sum())?;
+        let long_texts = if plans.contains(&Plan::Texts) {
+            self.text.len()
+        } else {
+            0
+        };
+        ensure_room(
+            room as f64 * bytes_in_row.sum::<usize>() as f64 + long_texts as f64,
+            1,
+        )?;
         let blank = |plan: &Plan| match plan {
             Plan::Numbers => Some(Cells::Numbers(vec![0.0; room], Tally::default())),
             Plan::Texts => Some(Cells::Texts(vec![None; room])),

@@ -22,9 +22,6 @@ use super::{Format, Reading};
 use crate::diag::{Error, Notice, Result, count_of};
 use crate::value::Frame;
 
-/// More fields than this in a row mean that the file is not a table.
-const MOST_COLUMNS: usize = 1_000_000;
-
 /// What the user said about a text file. `None` leaves a matter to be detected.
 #[derive(Clone, Debug)]
 pub struct TextOptions {
@@ -92,11 +89,13 @@ pub fn read_table(
     if declared.is_some() {
         start = line_end(&text, start);
     }
-    check_line_length(&text, start)?;
-    let separator = options.separator.or(declared);
-    let separator = separator.unwrap_or_else(|| detect_separator(&text, start, options));
+
+    let separator = match options.separator.or(declared) {
+        Some(separator) => separator,
+        None => detect_separator(&text, start, options)?,
+    };
     let dialect = options.dialect(separator);
-    let sample = Sample::take(&text, start, &dialect);
+    let sample = Sample::take(&text, start, &dialect)?;
     let layout = Layout::find(&sample.rows, options.header, options.skip.is_none())?;
     if options.separator.is_none() && separator != options.usual_separator && layout.width > 1 {
         let found = format!("{} between values", separator_name(separator));
@@ -117,6 +116,7 @@ pub fn read_table(
     let is_plain = |cell: &str| read_plain_number(cell, mark).is_some() || is_missing_number(cell);
     let plan = |(column, wanted): (usize, &Wanted)| match wanted {
         Wanted::Skip => Plan::Skip,
+        Wanted::Guess if options.table.family.keeps_as_text(first_cells(column)) => Plan::Texts,
         _ if wanted.may_be_numbers() && first_cells(column).all(is_plain) => Plan::Numbers,
         _ => Plan::Texts,
     };
@@ -156,23 +156,6 @@ fn declared_separator(text: &[u8]) -> Option<Separator> {
     let is_declaration = word.eq_ignore_ascii_case(b"sep=") && padding.iter().all(is_padding);
     (is_declaration && (byte.is_ascii_punctuation() || b" \t".contains(&byte)))
         .then_some(Separator::Byte(byte))
-}
-
-/// Sampling keeps whole rows, so an endless one must be refused first.
-fn check_line_length(text: &[u8], start: usize) -> Result<()> {
-    let mut at = start;
-    for _ in 0..10 {
-        let end = line_end(text, at);
-        let line = &text[at..end];
-        if line.len() > MOST_COLUMNS
-            && memchr::memchr3_iter(b',', b';', b' ', line).count() > MOST_COLUMNS
-        {
-            let message = "a line has over a million values, which is beyond the limit on columns";
-            return Err(Error::new(message).hint("check that the file holds a table"));
-        }
-        at = end;
-    }
-    Ok(())
 }
 
 fn separator_name(separator: Separator) -> String {

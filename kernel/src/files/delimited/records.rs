@@ -224,13 +224,13 @@ impl<'a> Cursor<'a> {
         }
     }
 
-    /// The next record's fields, trimmed.
-    pub fn record(&mut self) -> Result<Vec<String>, Unclosed> {
+    /// The next record's fields, trimmed, but no more than `most`.
+    pub fn record(&mut self, most: usize) -> Result<Vec<String>, Unclosed> {
         let mut cells = Vec::new();
         loop {
             let field = self.field()?;
             cells.push(field.text().trim().to_owned());
-            if field.ends_record {
+            if field.ends_record || cells.len() == most {
                 return Ok(cells);
             }
         }

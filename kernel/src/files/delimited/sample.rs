@@ -2,10 +2,15 @@
 
 use super::TextOptions;
 use super::records::{Cursor, Dialect, Separator, line_end};
+use crate::diag::{Error, Result};
 use crate::files::table::{Mark, is_blank, is_numeral, read_number, usual_width};
 
 const MOST_RECORDS: usize = 1000;
 const MOST_BYTES: usize = 1 << 18;
+/// Sampling copies whole rows, so an endless one must be refused first.
+const LONGEST_RECORD: usize = 16_000_000;
+/// More fields than this in a row mean that the file is not a table.
+const MOST_COLUMNS: usize = 1_000_000;
 /// Enough records to judge a separator by.
 const TRIAL_RECORDS: usize = 100;
 
@@ -17,24 +22,20 @@ pub(super) struct Sample {
 }
 
 impl Sample {
-    pub fn take(text: &[u8], start: usize, dialect: &Dialect) -> Self {
+    pub fn take(text: &[u8], start: usize, dialect: &Dialect) -> Result<Self> {
         Self::up_to(MOST_RECORDS, text, start, dialect)
     }
 
-    fn up_to(records: usize, text: &[u8], start: usize, dialect: &Dialect) -> Self {
+    fn up_to(records: usize, text: &[u8], start: usize, dialect: &Dialect) -> Result<Self> {
         let mut sample = Self::default();
-        let mut cursor = Cursor::new(text, start, dialect);
-        let mut filled = 0;
-        while !cursor.is_done() && filled < records {
-            let at = cursor.at;
+        let (mut next, mut filled) = (start, 0);
+        while next < text.len() && filled < records {
+            let at = next;
             if at - start > MOST_BYTES && filled > 3 {
                 break;
             }
-            // A title may hold a lone quote. In the body, the full scan reports it.
-            let row = cursor.record().unwrap_or_else(|_| {
-                cursor.at = line_end(text, at);
-                vec![String::from_utf8_lossy(&text[at..cursor.at]).into_owned()]
-            });
+            let row;
+            (row, next) = record_at(text, at, dialect)?;
             // One empty row tells as much as a run of them.
             if is_blank(&row) && sample.rows.last().is_none_or(|last| is_blank(last)) {
                 continue;
@@ -43,9 +44,25 @@ impl Sample {
             sample.starts.push(at);
             sample.rows.push(row);
         }
-        sample.starts.push(cursor.at.min(text.len()));
-        sample
+        sample.starts.push(next.min(text.len()));
+        Ok(sample)
     }
+}
+
+/// The record that begins at `at`, and where the next one does.
+fn record_at(text: &[u8], at: usize, dialect: &Dialect) -> Result<(Vec<String>, usize)> {
+    let reach = &text[..text.len().min(at + LONGEST_RECORD)];
+    let mut cursor = Cursor::new(reach, at, dialect);
+    // A title may hold a lone quote. In the body, the full scan reports it.
+    let row = cursor.record(MOST_COLUMNS + 1).unwrap_or_else(|_| {
+        cursor.at = line_end(reach, at);
+        vec![String::from_utf8_lossy(&reach[at..cursor.at]).into_owned()]
+    });
+    if row.len() > MOST_COLUMNS || cursor.is_done() && reach.len() < text.len() {
+        let message = "a line is beyond the limit of a million values and 16 MB";
+        return Err(Error::new(message).hint("check that the file holds a table"));
+    }
+    Ok((row, cursor.at))
 }
 
 /// How well one separator explains the first records.
@@ -56,16 +73,16 @@ struct Trial {
 }
 
 impl Trial {
-    fn new(separator: Separator, text: &[u8], start: usize, options: &TextOptions) -> Self {
+    fn new(separator: Separator, text: &[u8], start: usize, options: &TextOptions) -> Result<Self> {
         let dialect = options.dialect(separator);
-        let mut rows = Sample::up_to(TRIAL_RECORDS, text, start, &dialect).rows;
+        let mut rows = Sample::up_to(TRIAL_RECORDS, text, start, &dialect)?.rows;
         rows.retain(|row| !is_blank(row));
         let width = usual_width(&rows);
-        Self {
+        Ok(Self {
             separator,
             rows,
             width,
-        }
+        })
     }
 
     fn regular_rows(&self) -> impl Iterator<Item = &Vec<String>> {
@@ -111,7 +128,11 @@ impl Trial {
 }
 
 /// The separator that gives the most rows of one width. The reader's own wins a tie.
-pub(super) fn detect_separator(text: &[u8], start: usize, options: &TextOptions) -> Separator {
+pub(super) fn detect_separator(
+    text: &[u8],
+    start: usize,
+    options: &TextOptions,
+) -> Result<Separator> {
     let usual = options.usual_separator;
     let opening = &text[start..text.len().min(start + MOST_BYTES)];
     let others = b"\t;,|".map(Separator::Byte).into_iter();
@@ -125,7 +146,7 @@ pub(super) fn detect_separator(text: &[u8], start: usize, options: &TextOptions)
     let mut best: Option<(Separator, (usize, usize))> = None;
     let mut is_one_column = false;
     for separator in candidates.filter(occurs) {
-        let trial = Trial::new(separator, text, start, options);
+        let trial = Trial::new(separator, text, start, options)?;
         is_one_column |= trial.splits_decimal_commas();
         let merit = trial.merit();
         let wins = best.is_none_or(|(leader, lead)| match (leader, separator) {
@@ -138,9 +159,9 @@ pub(super) fn detect_separator(text: &[u8], start: usize, options: &TextOptions)
             best = Some((separator, merit));
         }
     }
-    match best {
+    Ok(match best {
         Some((separator, _)) => separator,
         None if is_one_column => Separator::Byte(b';'),
         None => usual,
-    }
+    })
 }

@@ -8,7 +8,7 @@ use crate::diag::{Error, Notice, Result, count_of};
 use crate::files::disk::write_failure;
 use crate::files::excerpt;
 use crate::files::table::{Mark, is_numeral};
-use crate::value::{Frame, Kind, Text, Value, Vector};
+use crate::value::{Frame, Kind, RowNames, Text, Value, Vector};
 
 /// Cells turned into text between two looks for an interrupt.
 const BATCH_CELLS: usize = 20_000;
@@ -41,7 +41,14 @@ pub fn write_table(
 ) -> Result<Option<Notice>> {
     let mut columns = Vec::new();
     if options.row_names {
-        columns.push((Text::default(), Vector::from(&table.row_labels())));
+        // Numbers become text a batch at a time, like any other column.
+        let labels = match table.row_names() {
+            RowNames::Automatic => (1..=table.rows())
+                .map(|row| i32::try_from(row).ok())
+                .collect(),
+            _ => Vector::from(&table.row_labels()),
+        };
+        columns.push((Text::default(), labels));
     }
     for (name, column) in table.flattened() {
         let Value::Vector(vector) = column else {
@@ -75,7 +82,10 @@ pub fn write_table(
         for _ in &rows {
             for (position, (_, column)) in columns.iter().enumerate() {
                 writer.separate(position);
-                writer.cell(column, cells[position].next().flatten().as_deref());
+                match cells[position].next().flatten() {
+                    Some(label) if position == 0 && options.row_names => writer.text(&label),
+                    cell => writer.cell(column, cell.as_deref()),
+                }
             }
             writer.end_line(out)?;
         }

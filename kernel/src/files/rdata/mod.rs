@@ -3,6 +3,7 @@
 //! The format is that of "Serialization Formats" in the R Internals manual. It is read here
 //! because `rds2rust` 0.3 drops repeated column names and gives numbers for R's deferred strings.
 
+mod bytecode;
 mod read;
 mod values;
 mod write;
@@ -35,7 +36,9 @@ mod code {
     pub const DOTS: u8 = 17;
     pub const LIST: u8 = 19;
     pub const EXPRESSIONS: u8 = 20;
+    pub const BYTECODE: u8 = 21;
     pub const POINTER: u8 = 22;
+    pub const WEAK_REFERENCE: u8 = 23;
     pub const RAW: u8 = 24;
     pub const S4: u8 = 25;
     pub const COMPACT: u8 = 238;

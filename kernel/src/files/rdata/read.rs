@@ -1,5 +1,7 @@
 //! Parses R's serialization format into a tree of items.
 
+use std::ops::Range;
+
 use atrisk_core::progress::Progress;
 use encoding_rs::WINDOWS_1252;
 use rustc_hash::FxHashMap;
@@ -38,7 +40,7 @@ impl From<Content> for Item {
     }
 }
 
-struct Parser<'a> {
+pub(super) struct Parser<'a> {
     rest: &'a [u8],
     /// What later items may refer to: symbols by name, and anything else as `None`.
     references: Vec<Option<Text>>,
@@ -77,7 +79,7 @@ impl<'a> Parser<'a> {
         taken.ok_or_else(|| damaged("it is cut short"))
     }
 
-    fn integer(&mut self) -> Result<i32> {
+    pub fn integer(&mut self) -> Result<i32> {
         let (word, rest) = self
             .rest
             .split_first_chunk()
@@ -87,26 +89,30 @@ impl<'a> Parser<'a> {
     }
 
     /// A count of things that take at least `size` bytes each, and so must fit in the file.
-    fn length(&mut self, size: usize) -> Result<usize> {
+    pub fn length(&mut self, size: usize) -> Result<usize> {
         let length = usize::try_from(self.integer()?).ok();
         let length = length.filter(|length| *length <= self.rest.len() / size);
         length.ok_or_else(|| damaged("it is cut short"))
     }
 
-    fn item(&mut self) -> Result<Item> {
+    pub fn item(&mut self) -> Result<Item> {
         let flags = self.integer()?;
         self.item_with(flags)
     }
 
     fn item_with(&mut self, flags: i32) -> Result<Item> {
+        self.nested(|parser| parser.dispatch(flags))
+    }
+
+    pub fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         self.progress.check()?;
         if self.depth == MOST_DEPTH {
             return Err(damaged("it is nested beyond the limit of 100 levels"));
         }
         self.depth += 1;
-        let item = self.dispatch(flags);
+        let outcome = read(self);
         self.depth -= 1;
-        item
+        outcome
     }
 
     fn dispatch(&mut self, flags: i32) -> Result<Item> {
@@ -152,14 +158,20 @@ impl<'a> Parser<'a> {
                 self.item()?;
                 Content::Foreign("a pointer")
             }
+            code::WEAK_REFERENCE => {
+                self.references.push(None);
+                Content::Foreign("a pointer")
+            }
+            code::BYTECODE => {
+                let _shared_constants = self.integer()?;
+                self.skip_bytecode()?;
+                Content::Foreign("compiled code")
+            }
             code::COMPLEX => self.skip_block(16, "a complex number")?,
             code::RAW => self.skip_block(1, "a raw vector")?,
             code::SPECIAL | code::BUILTIN => self.skip_block(1, "a function")?,
             code::S4 => Content::Foreign("an S4 object"),
-            _ => {
-                let message = "the file holds compiled R code, or is damaged";
-                return Err(Error::new(message).hint("in R, save the data frames alone"));
-            }
+            _ => return Err(damaged("it holds an item of no known type")),
         };
         let attributes = match flags & flag::HAS_ATTRIBUTES {
             0 => Vec::new(),
@@ -293,11 +305,11 @@ impl<'a> Parser<'a> {
             return Err(damaged("a compact vector is malformed"));
         };
         let content = match (&*class, state) {
-            ("compact_intseq", Content::Vector(state)) => sequence(&state, Kind::Integer)?,
-            ("compact_realseq", Content::Vector(state)) => sequence(&state, Kind::Double)?,
+            ("compact_intseq", Content::Vector(state)) => self.sequence(&state, Kind::Integer)?,
+            ("compact_realseq", Content::Vector(state)) => self.sequence(&state, Kind::Double)?,
             ("deferred_string", Content::Vector(state)) => {
                 ensure_room(state.len() as f64, 3 * size_of::<Text>())?;
-                Content::Vector(state.cast(Kind::Text))
+                self.in_pieces(state.len(), Kind::Text, |piece| state.take(piece))?
             }
             (_, state) if class.starts_with("wrap_") => state,
             _ => Content::Foreign("a vector in another package's format"),
@@ -307,16 +319,31 @@ impl<'a> Parser<'a> {
             attributes,
         })
     }
-}
 
-fn sequence(state: &Data, kind: Kind) -> Result<Content> {
-    let [length, start, step] = state.to_doubles()[..] else {
-        return Err(damaged("a sequence is malformed"));
-    };
-    if length.is_nan() {
-        return Err(damaged("a sequence is malformed"));
+    fn sequence(&self, state: &Data, kind: Kind) -> Result<Content> {
+        let [length @ 0.0..f64::INFINITY, start, step] = state.to_doubles()[..] else {
+            return Err(damaged("a sequence is malformed"));
+        };
+        ensure_room(length, 2 * size_of::<f64>())?;
+        let value = |position: usize| start + step * position as f64;
+        self.in_pieces(length as usize, kind, |piece| {
+            Data::Double(piece.map(value).collect())
+        })
     }
-    ensure_room(length, 2 * size_of::<f64>())?;
-    let values = (0..length as usize).map(|position| start + step * position as f64);
-    Ok(Content::Vector(Data::Double(values.collect()).cast(kind)))
+
+    /// A few bytes of the file can stand for a vector that takes seconds to build.
+    fn in_pieces(
+        &self,
+        length: usize,
+        kind: Kind,
+        make: impl Fn(Range<usize>) -> Data,
+    ) -> Result<Content> {
+        const PIECE: usize = 1 << 15;
+        let mut data = Data::missing(kind, 0);
+        for start in (0..length).step_by(PIECE) {
+            self.progress.check()?;
+            data.extend(&make(start..length.min(start + PIECE)).cast(kind));
+        }
+        Ok(Content::Vector(data))
+    }
 }

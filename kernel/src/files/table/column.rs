@@ -2,14 +2,14 @@
 
 use atrisk_core::progress::Progress;
 
-use super::labels::lookalike_labels;
+use super::labels::{lookalike_labels, numbers_with_units};
 use super::numerals::{Decimals, Mark, Survey, is_missing_number, read_number};
 use super::{Cells, Family, Findings, TableOptions, Tally, Wanted, until_cancelled};
 use crate::diag::{Error, Notice, Result, count_of};
 use crate::files::delimited::Separator;
 use crate::files::{dates, excerpt};
 use crate::syntax::quote_name;
-use crate::value::{NA, Text, Vector, date_from_text};
+use crate::value::{NA, Text, Vector, date_from_text, names};
 
 type Texts = Vec<Option<Text>>;
 
@@ -54,6 +54,11 @@ impl Typist<'_> {
             }
             (Cells::Dates(days), _) => Ok(Vector::dates(days)),
             (Cells::Texts(texts), Wanted::Text | Wanted::Skip) => Ok(self.labels(texts)),
+            // readr's levels are in order of appearance, which decides a model's reference group.
+            (Cells::Texts(texts), Wanted::Factor) if self.options.family == Family::Readr => {
+                let seen: indexmap::IndexSet<Text> = texts.iter().flatten().cloned().collect();
+                Ok(self.labels(texts).with_levels(names(seen)))
+            }
             (Cells::Texts(texts), Wanted::Factor) => Ok(self.labels(texts).to_factor()),
             (Cells::Texts(texts), Wanted::Logical) => self.logicals(&texts),
             (Cells::Texts(texts), Wanted::Date) => {
@@ -85,6 +90,13 @@ impl Typist<'_> {
             }
             return self.logicals(&texts);
         }
+        if self
+            .options
+            .family
+            .keeps_as_text(present(&texts).map(|(_, cell)| cell))
+        {
+            return Ok(self.labels(texts));
+        }
         if survey.is_mostly_numbers() {
             let outcome = match self.mark(&texts, survey) {
                 Ok(mark) if survey.censored > 0 => self.respell_times(&mut texts, mark),
@@ -103,8 +115,10 @@ impl Typist<'_> {
         {
             let day = |cell: &Option<Text>| cell.as_deref().and_then(date_from_text).unwrap_or(NA);
             return Ok(Vector::dates(texts.iter().map(day).collect()));
-        } else if let Some(note) = dates::order_in_doubt(&texts, name) {
-            self.findings.warn(note);
+        } else if let Some(notice) =
+            dates::order_in_doubt(&texts, name).or_else(|| numbers_with_units(name, &texts))
+        {
+            self.findings.warn(notice);
         }
         let labels = self.labels(texts);
         Ok(match self.options.text_as_factors {
@@ -121,6 +135,11 @@ impl Typist<'_> {
     }
 
     fn logicals(&self, texts: &Texts) -> Result<Vector> {
+        let truth = |cell: &str| match cell.trim() {
+            "1" => Some(true),
+            "0" => Some(false),
+            word => truth(word),
+        };
         if let Some((row, cell)) = present(texts).find(|(_, cell)| truth(cell).is_none()) {
             let (name, cell) = (self.name, excerpt(cell));
             let message = format!("`{name}` cannot be TRUE and FALSE: row {row} is {cell}");

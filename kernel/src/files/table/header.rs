@@ -184,7 +184,11 @@ fn wanted_types(names: &[Text], given: &[String], options: &TableOptions) -> Res
     let argument = options.family.types_argument();
     let mut wanted = vec![Wanted::Guess; names.len()];
     if options.types.iter().any(|(name, _)| name.is_some()) {
-        for (name, kind) in &options.types {
+        let is_default = |(name, _): &&(Option<Text>, Wanted)| name.as_deref() == Some(".default");
+        if let Some((_, kind)) = options.types.iter().find(is_default) {
+            wanted.fill(*kind);
+        }
+        for (name, kind) in options.types.iter().filter(|entry| !is_default(entry)) {
             let name = name.as_deref().unwrap_or_default();
             wanted[position(name, names, given, argument)?] = *kind;
         }

@@ -1,7 +1,8 @@
-//! Notices group labels that are probably one label typed two ways.
+//! Notices text that would make the wrong groups: one label typed two ways, or measurements.
 
 use indexmap::IndexMap;
 
+use super::numerals::{is_missing_number, is_numeral};
 use crate::diag::Notice;
 use crate::files::excerpt;
 use crate::syntax::quote_name;
@@ -52,6 +53,36 @@ pub(crate) fn lookalike_labels(name: &str, cells: &[Option<Text>]) -> Option<Not
         return Some(warning.hint(format!("to join them in a table d: {remedy}")));
     }
     None
+}
+
+/// A warning, if the cells are numbers that share a unit, as in `$120`, `35%` or `70 kg`.
+pub(super) fn numbers_with_units(name: &str, cells: &[Option<Text>]) -> Option<Notice> {
+    /// Fewer values than this are more likely to be groups, such as doses.
+    const LEAST_DISTINCT: usize = 8;
+    let cells = cells.iter().flatten().map(|cell| cell.trim());
+    let cells = Vec::from_iter(cells.filter(|cell| !is_missing_number(cell)).take(1000));
+    let first = *cells.first()?;
+    let unit = first.trim_matches(|c: char| c.is_ascii_digit() || " .,-".contains(c));
+    // A word in front, as in `P017` or `week 3`, makes a name.
+    let is_money =
+        unit.chars().count() == 1 && !unit.contains(char::is_alphanumeric) && unit != "#";
+    let is_measurement = |cell: &&str| {
+        let number = cell.strip_suffix(unit);
+        let number = number.or(cell.strip_prefix(unit).filter(|_| is_money));
+        number.is_some_and(|number| is_numeral(number.trim()))
+    };
+    let distinct: rustc_hash::FxHashSet<_> = cells.iter().collect();
+    if unit.is_empty() || distinct.len() < LEAST_DISTINCT || !cells.iter().all(is_measurement) {
+        return None;
+    }
+    let (column, first) = (format!("d${}", quote_name(name)), excerpt(first));
+    let warning = Notice::warning(format!(
+        "`{name}` was kept as text: its numbers have a unit, as in {first}"
+    ));
+    Some(warning.hint(format!(
+        "to make them numbers in a table d: {column} <- as.numeric(sub({}, \"\", {column}, fixed = TRUE))",
+        excerpt(unit)
+    )))
 }
 
 /// An accent stored apart from its letter, as macOS often does.

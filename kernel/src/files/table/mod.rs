@@ -163,7 +163,7 @@ pub(super) fn assemble(
         _ => None,
     };
     if let Some(labels) = labels {
-        frame = frame.with_row_names(row_names(labels, rows)?);
+        frame = frame.with_row_names(row_names(labels, rows, progress)?);
     }
     if options.family != Family::Base {
         frame = frame.with_classes(Frame::TIBBLE);
@@ -183,7 +183,7 @@ fn until_cancelled<T>(
     items.enumerate().take_while(goes_on).map(|(_, item)| item)
 }
 
-fn row_names(labels: Vec<Option<Text>>, rows: usize) -> Result<RowNames> {
+fn row_names(labels: Vec<Option<Text>>, rows: usize, progress: &dyn Progress) -> Result<RowNames> {
     let hint = "`row.names = NULL` numbers the rows instead";
     if labels.len() != rows {
         let (labels, rows) = (count_of(labels.len(), "row name"), count_of(rows, "row"));
@@ -191,6 +191,7 @@ fn row_names(labels: Vec<Option<Text>>, rows: usize) -> Result<RowNames> {
     }
     let mut seen = rustc_hash::FxHashSet::default();
     for (row, label) in (1..).zip(&labels) {
+        progress.check()?;
         let problem = match label {
             None => "is missing".to_owned(),
             Some(label) if !seen.insert(label) => format!("repeats {}", excerpt(label)),

@@ -16,6 +16,13 @@ pub enum Family {
 }
 
 impl Family {
+    /// readr takes numbers such as 007 among a column's first cells for codes.
+    pub(crate) fn keeps_as_text<'a>(self, cells: impl Iterator<Item = &'a str>) -> bool {
+        let is_code =
+            |cell: &str| matches!(cell.as_bytes(), [b'0', b'0'..=b'9', ..]) && is_numeral(cell);
+        self == Self::Readr && cells.take(1000).any(is_code)
+    }
+
     pub(super) fn header_argument(self) -> &'static str {
         match self {
             Self::Base => "header",

@@ -198,3 +198,15 @@ proptest! {
         prop_assert_eq!(columns(&read), columns(&table));
     }
 }
+
+#[test]
+fn an_endless_line_is_refused_wherever_it_starts() {
+    for endless in ["1".repeat(16_000_001), ",".repeat(1_000_001)] {
+        let error = read_csv("a,b\n".to_owned() + &"\n".repeat(20) + &endless).unwrap_err();
+        assert!(
+            error.message.contains("beyond the limit"),
+            "{}",
+            error.message
+        );
+    }
+}
