@@ -32,14 +32,8 @@ pub enum Block {
     Formula(Formula),
     /// Preformatted text, kept as it is.
     Code(String),
-    List(List),
+    Bullets(Vec<Text>),
     Note(Note),
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub struct List {
-    pub numbered: bool,
-    pub items: Vec<Text>,
 }
 
 /// A remark set apart from the results.
@@ -90,6 +84,40 @@ impl Document {
         self.blocks.extend(other.blocks);
     }
 
+    /// The number of cells in all its tables.
+    pub fn cells(&self) -> usize {
+        let cells = |block: &Block| match block {
+            Block::Table(table) => table.rows.len() * table.columns.len(),
+            _ => 0,
+        };
+        self.blocks.iter().map(cells).sum()
+    }
+
+    /// Its start, up to the row of a table that would make more than `most_cells`.
+    pub fn head(&self, mut most_cells: usize) -> Self {
+        let mut head = Self::new();
+        for block in &self.blocks {
+            if let Block::Table(table) = block {
+                let rows = most_cells / table.columns.len().max(1);
+                if rows < table.rows.len() {
+                    let mut start = Table::new(table.caption.clone(), table.columns.clone());
+                    start.rows.extend_from_slice(&table.rows[..rows]);
+                    return head.with(start.row(Row::gap()));
+                }
+                most_cells -= table.rows.len() * table.columns.len();
+            }
+            head.push(block.clone());
+        }
+        head
+    }
+
+    pub fn into_last_chart(self) -> Option<Chart> {
+        self.blocks.into_iter().rev().find_map(|block| match block {
+            Block::Chart(chart) => Some(chart),
+            _ => None,
+        })
+    }
+
     /// [`Document::push`], for chaining.
     pub fn with(mut self, block: impl Into<Block>) -> Self {
         self.push(block);
@@ -115,10 +143,7 @@ impl Block {
     }
 
     pub fn bullets<T: Into<Text>>(items: impl IntoIterator<Item = T>) -> Self {
-        Self::List(List {
-            numbered: false,
-            items: items.into_iter().map(Into::into).collect(),
-        })
+        Self::Bullets(items.into_iter().map(Into::into).collect())
     }
 
     pub fn note(message: impl Into<Text>) -> Self {

@@ -5,7 +5,7 @@
 
 use super::cells::{Cells, Digits, Shown, row_title};
 use super::plain::tone_label;
-use crate::doc::{Block, List, Note, Row, RowKind, Run, Table, Text, Tone};
+use crate::doc::{Block, Note, Row, RowKind, Run, Table, Text, Tone};
 
 const PROSE: &str = "margin:0.5em 0;max-width:56em;line-height:1.5";
 const PADDING: &str = "padding:3px 10px";
@@ -78,19 +78,16 @@ fn block(block: &Block) -> String {
             "<pre style=\"margin:0.5em 0;background:transparent\">{}</pre>",
             escape(code)
         ),
-        Block::List(each) => list(each),
+        Block::Bullets(items) => bullets(items),
         Block::Note(each) => note(each),
     };
     html + "\n"
 }
 
-fn list(list: &List) -> String {
-    let tag = if list.numbered { "ol" } else { "ul" };
-    let items = list.items.iter();
-    let items: String = items
-        .map(|item| format!("<li>{}</li>", text(item)))
-        .collect();
-    format!("<{tag} style=\"{PROSE}\">{items}</{tag}>")
+fn bullets(items: &[Text]) -> String {
+    let item = |item| format!("<li>{}</li>", text(item));
+    let items: String = items.iter().map(item).collect();
+    format!("<ul style=\"{PROSE}\">{items}</ul>")
 }
 
 fn note(note: &Note) -> String {

@@ -1,7 +1,7 @@
 //! LaTeX that needs only the packages of nbconvert's default template.
 
 use super::cells::{Cells, Shown, row_title};
-use crate::doc::{Block, List, Note, Row, RowKind, Run, Table, Text, Tone};
+use crate::doc::{Block, Note, Row, RowKind, Run, Table, Text, Tone};
 
 /// A longer table may break across pages; a shorter one shrinks to fit the line.
 const MOST_ROWS_ON_A_PAGE: usize = 40;
@@ -65,7 +65,7 @@ fn block(block: &Block) -> String {
         Block::Chart(chart) => escape(&super::plain::chart(chart)),
         Block::Formula(formula) => format!("\\[{}\\]", formula.latex),
         Block::Code(each) => code(each),
-        Block::List(each) => list(each),
+        Block::Bullets(items) => bullets(items),
         Block::Note(each) => note(each),
     }
 }
@@ -78,20 +78,13 @@ fn code(code: &str) -> String {
     format!("\\begin{{flushleft}}\\ttfamily\n{lines}\n\\end{{flushleft}}")
 }
 
-fn list(list: &List) -> String {
-    if list.items.is_empty() {
+fn bullets(items: &[Text]) -> String {
+    if items.is_empty() {
         return String::new();
     }
-    let name = if list.numbered {
-        "enumerate"
-    } else {
-        "itemize"
-    };
-    let items = list.items.iter();
-    let items: String = items
-        .map(|item| format!("\\item {}\n", text(item)))
-        .collect();
-    format!("\\begin{{{name}}}\n{items}\\end{{{name}}}")
+    let item = |item| format!("\\item {}\n", text(item));
+    let items: String = items.iter().map(item).collect();
+    format!("\\begin{{itemize}}\n{items}\\end{{itemize}}")
 }
 
 fn note(note: &Note) -> String {

@@ -13,9 +13,11 @@ mod table_data;
 #[cfg(test)]
 mod tests;
 
+use atrisk_core::progress::Progress;
 use base64::Engine;
 use serde_json::{Map, Value, json};
 
+use crate::diag::{Error, Result};
 use crate::doc::chart::FileFormat;
 use crate::doc::{Block, Chart, Document};
 use chart::Figure;
@@ -37,14 +39,18 @@ pub fn text(document: &Document) -> String {
 }
 
 /// A bundle for each chart, and one for each run of other blocks.
-pub fn bundles(document: &Document) -> Vec<Bundle> {
+pub fn bundles(document: &Document, progress: &dyn Progress) -> Result<Vec<Bundle>> {
     let is_chart = |block: &Block| matches!(block, Block::Chart(_));
     let runs = (document.blocks).chunk_by(|first, second| !is_chart(first) && !is_chart(second));
-    runs.map(|run| match run {
-        [Block::Chart(chart)] => chart_bundle(chart, &Figure::new(chart, None, None)),
-        blocks => prose_bundle(blocks),
-    })
-    .collect()
+    let bundle = |run: &[Block]| {
+        Ok(match run {
+            [Block::Chart(chart)] => {
+                chart_bundle(chart, &Figure::new(chart, None, None, progress)?)
+            }
+            blocks => prose_bundle(blocks),
+        })
+    };
+    runs.map(bundle).collect()
 }
 
 /// The contents of a chart's file. Sizes are in CSS pixels, 96 to the inch; without one, the
@@ -54,10 +60,11 @@ pub fn chart_file(
     format: FileFormat,
     width: Option<f64>,
     height: Option<f64>,
-) -> Result<Vec<u8>, String> {
-    let figure = Figure::new(chart, width, height);
-    figure.check_size()?;
-    match format {
+    progress: &dyn Progress,
+) -> Result<Vec<u8>> {
+    let figure = Figure::new(chart, width, height, progress)?;
+    figure.check_size().map_err(Error::new)?;
+    let bytes = match format {
         FileFormat::Png { density } => figure.png(density),
         FileFormat::Svg => Ok(figure.svg().into_bytes()),
         FileFormat::Pdf => figure.pdf(),
@@ -65,7 +72,8 @@ pub fn chart_file(
             let bundle = chart_bundle(chart, &figure);
             page::chart_page(chart, &bundle.data).map(String::into_bytes)
         }
-    }
+    };
+    bytes.map_err(Error::new)
 }
 
 fn prose_bundle(blocks: &[Block]) -> Bundle {

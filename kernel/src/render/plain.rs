@@ -3,7 +3,7 @@
 use unicode_width::UnicodeWidthStr;
 
 use super::cells::{Cells, Shown, row_title};
-use crate::doc::{Block, Chart, List, Note, RowKind, Run, Table, Text, Tone};
+use crate::doc::{Block, Chart, Note, RowKind, Run, Table, Text, Tone};
 
 const COLUMN_GAP: &str = "  ";
 
@@ -41,7 +41,7 @@ fn block(block: &Block) -> String {
         Block::Chart(each) => chart(each),
         Block::Formula(formula) => format!("    {}", formula.plain.replace('\n', "\n    ")),
         Block::Code(code) => code.clone(),
-        Block::List(each) => list(each),
+        Block::Bullets(items) => bullets(items),
         Block::Note(each) => note(each),
     }
 }
@@ -61,15 +61,9 @@ fn text(text: &Text) -> String {
     runs.collect()
 }
 
-fn list(list: &List) -> String {
-    let items = list.items.iter().zip(1..).map(|(item, number)| {
-        if list.numbered {
-            format!("{number}. {}\n", text(item))
-        } else {
-            format!("- {}\n", text(item))
-        }
-    });
-    items.collect()
+fn bullets(items: &[Text]) -> String {
+    let item = |item| format!("- {}\n", text(item));
+    items.iter().map(item).collect()
 }
 
 fn note(note: &Note) -> String {

@@ -1,3 +1,4 @@
+use atrisk_core::progress::{Cancelled, Unwatched};
 use proptest::prelude::*;
 
 use super::*;
@@ -12,7 +13,7 @@ fn shown(table: Table) -> Vec<Vec<String>> {
 }
 
 fn only_bundle(block: impl Into<Block>) -> Bundle {
-    let mut all = bundles(&Document::new().with(block));
+    let mut all = bundles(&Document::new().with(block), &Unwatched).unwrap();
     assert_eq!(all.len(), 1);
     all.remove(0)
 }
@@ -90,7 +91,7 @@ fn markup_in_a_table_stays_text() {
 #[test]
 fn markup_in_a_chart_stays_text() {
     let chart = Chart::new(survival_panel(MARKUP).title(MARKUP));
-    let svg = chart_file(&chart, FileFormat::Svg, None, None).unwrap();
+    let svg = chart_file(&chart, FileFormat::Svg, None, None, &Unwatched).unwrap();
     assert!(!String::from_utf8(svg).unwrap().contains("<b>"));
 
     let bundle = only_bundle(chart);
@@ -108,11 +109,11 @@ fn a_chart_has_no_type_that_would_hide_its_image() {
         .with(Block::heading("Before"))
         .with(Block::paragraph("the chart"))
         .with(Chart::new(survival_panel("a")));
-    let all = bundles(&document);
+    let all = bundles(&document, &Unwatched).unwrap();
     assert_eq!(all.len(), 2);
     let types: Vec<&str> = all[1].data.keys().map(String::as_str).collect();
     assert_eq!(types, [PLOTLY_TYPE, CHART_TYPE, "image/png", "text/plain"]);
-    assert_eq!(all, bundles(&document));
+    assert_eq!(all, bundles(&document, &Unwatched).unwrap());
 }
 
 #[test]
@@ -150,6 +151,24 @@ fn a_long_curve_is_thinned_and_its_image_is_small() {
     assert!(bundle.data["image/png"].as_str().unwrap().len() < 40_000);
 }
 
+#[test]
+fn only_a_large_chart_is_given_up_after_an_interrupt() {
+    struct Interrupted;
+    impl Progress for Interrupted {
+        fn check(&self) -> Result<(), Cancelled> {
+            Err(Cancelled)
+        }
+    }
+    for mark in [Layer::points, Layer::line] {
+        let is_drawn = |count: u32| {
+            let x: Vec<f64> = (0..count).map(f64::from).collect();
+            let chart = Chart::new(Panel::default().layer(mark(x.clone(), x)));
+            Figure::new(&chart, None, None, &Interrupted).is_ok()
+        };
+        assert!(is_drawn(1_000) && !is_drawn(100_000));
+    }
+}
+
 fn any_coordinate() -> impl Strategy<Value = f64> {
     prop_oneof![
         -3.0..3.0,
@@ -183,7 +202,7 @@ proptest! {
         let callouts = x.iter().zip(&y).map(|(&x, &y)| Callout { x, y, text: "note".into() });
         panel.callouts.extend(callouts.take(1));
         let chart = Chart::new(panel);
-        let figure = Figure::new(&chart, None, None);
+        let figure = Figure::new(&chart, None, None, &Unwatched).unwrap();
         prop_assert!(!figure.svg().contains("NaN"));
         let range = &figure.plotly().figure["layout"]["xaxis"]["range"];
         prop_assert!(range[0].is_number() && range[1].is_number());

@@ -3,6 +3,9 @@
 use std::fs;
 use std::path::Path;
 
+use atrisk_core::progress::Unwatched;
+use rustc_hash::FxHashSet;
+
 use super::Session;
 use super::context::{Context, Opening, name_around, split_argument, trailing_name};
 use super::output::Silent;
@@ -35,6 +38,7 @@ pub struct Candidate {
 /// Gathers the candidates that start with what has been typed, each once.
 struct Gatherer<'a> {
     typed: &'a str,
+    offered: FxHashSet<String>,
     matches: Vec<Candidate>,
 }
 
@@ -50,7 +54,7 @@ impl Gatherer<'_> {
             .filter(|word| word.as_ref().starts_with(self.typed))
         {
             let text = write(word.as_ref());
-            if !self.matches.iter().any(|known| known.text == text) {
+            if self.offered.insert(text.clone()) {
                 self.matches.push(Candidate { text, kind });
             }
         }
@@ -75,6 +79,7 @@ impl Session {
             .unwrap_or(cursor - trailing_name(before).len());
         let mut found = Gatherer {
             typed: &before[start..],
+            offered: FxHashSet::default(),
             matches: Vec::new(),
         };
         match (context.in_text, before[..start].strip_suffix('$')) {
@@ -285,7 +290,10 @@ impl Session {
                 })?
             }
         };
-        render::bundles(&document).into_iter().next()
+        render::bundles(&document, &Unwatched)
+            .ok()?
+            .into_iter()
+            .next()
     }
 }
 

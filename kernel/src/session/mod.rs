@@ -97,9 +97,9 @@ impl Session {
     pub fn new(monitor: Monitor, target: Target) -> Self {
         PrintOptions::DEFAULT.make_current();
         Self {
-            workspace: Workspace::new(commands::library(), monitor),
+            workspace: Workspace::new(commands::library(), monitor.clone()),
             target,
-            provenance: Provenance::default(),
+            provenance: Provenance::new(monitor),
             rust: RustCells::default(),
         }
     }
@@ -118,7 +118,12 @@ impl Session {
             return self.run_rust(code, send);
         }
         let statements = parse(&Source::cell(code))?;
-        let mut outlet = Outlet::new(self.target, &mut self.provenance, send);
+        let mut outlet = Outlet::new(
+            self.target,
+            &self.workspace.monitor,
+            &mut self.provenance,
+            send,
+        );
         let mut interp = Interpreter::new(&mut self.workspace, &mut outlet);
         let mut outcome = Ok(());
         for (position, statement) in statements.iter().enumerate() {
@@ -130,11 +135,19 @@ impl Session {
             }
         }
         let drawn = guarded(&mut interp, Interpreter::finish_chart);
-        Ok(outcome.and(drawn)?)
+        drop(interp);
+        Ok(outcome
+            .and(drawn)
+            .and(outlet.abandoned.map_or(Ok(()), Err))?)
     }
 
     fn run_rust(&mut self, code: &str, send: &mut dyn FnMut(Output)) -> Result<(), Failure> {
-        let mut outlet = Outlet::new(self.target, &mut self.provenance, send);
+        let mut outlet = Outlet::new(
+            self.target,
+            &self.workspace.monitor,
+            &mut self.provenance,
+            send,
+        );
         let mut interp = Interpreter::new(&mut self.workspace, &mut outlet);
         let mut outcome = Ok(None);
         guarded(&mut interp, |interp| {

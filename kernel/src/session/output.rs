@@ -1,22 +1,35 @@
 //! Renders what a cell shows, and keeps it within the limit on output.
 
+use atrisk_core::progress::{Cancelled, Progress};
 use serde_json::{Map, Value as Json};
 
 use super::provenance::{DATA_FILES_KEY, Provenance};
 use crate::diag::{Error, Notice, Result};
 use crate::doc::chart::FileFormat;
 use crate::doc::{Chart, Document, Note};
-use crate::eval::{Host, Shown};
+use crate::eval::{Host, Monitor, Shown};
 use crate::files::FileRead;
 use crate::render::{self, Bundle};
 
 const LIMIT_BYTES: usize = 10_000_000;
+/// How much is shown of a table that is too large to send.
+const CELLS_OF_A_CUT_TABLE: usize = 10_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Target {
     Notebook,
     /// Bundles hold only `text/plain`.
     Terminal,
+}
+
+impl Target {
+    /// A table with more cells would pass the limit, and take gigabytes to render before it did.
+    fn most_cells(self) -> usize {
+        match self {
+            Self::Notebook => LIMIT_BYTES / 100,
+            Self::Terminal => LIMIT_BYTES / 10,
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -32,10 +45,22 @@ pub enum Output {
 
 pub(super) struct Outlet<'a> {
     target: Target,
+    monitor: Monitor,
+    /// The interrupt that stopped a chart from being drawn, if any.
+    pub abandoned: Option<Error>,
     provenance: &'a mut Provenance,
     send: &'a mut dyn FnMut(Output),
     /// The bytes that may still be sent; `None` once the output has been cut.
     room: Option<usize>,
+}
+
+/// Drawing cannot tell how far it has got, so it has no bar.
+struct Interruption<'a>(&'a Monitor);
+
+impl Progress for Interruption<'_> {
+    fn check(&self) -> Result<(), Cancelled> {
+        self.0.check()
+    }
 }
 
 fn plain_bundle(text: &str) -> Bundle {
@@ -61,23 +86,52 @@ fn weight(json: &Json) -> usize {
 impl<'a> Outlet<'a> {
     pub fn new(
         target: Target,
+        monitor: &Monitor,
         provenance: &'a mut Provenance,
         send: &'a mut dyn FnMut(Output),
     ) -> Self {
         let room = Some(LIMIT_BYTES);
         Self {
             target,
+            monitor: monitor.clone(),
+            abandoned: None,
             provenance,
             send,
             room,
         }
     }
 
-    fn bundles(&self, document: &Document) -> Vec<Bundle> {
+    fn bundles(&mut self, document: &Document) -> Vec<Bundle> {
         match self.target {
             _ if self.room.is_none() || document.is_empty() => Vec::new(),
-            Target::Notebook => render::bundles(document),
+            Target::Notebook => {
+                let bundles = render::bundles(document, &Interruption(&self.monitor));
+                bundles.unwrap_or_else(|error| {
+                    self.abandoned = Some(error);
+                    Vec::new()
+                })
+            }
             Target::Terminal => vec![plain_bundle(&render::text(document))],
+        }
+    }
+
+    /// Sends `document`, whose first bundle is of the kind `first`.
+    fn send_document(&mut self, document: &Document, first: fn(Bundle) -> Output) {
+        let head = (document.cells() > self.target.most_cells())
+            .then(|| document.head(CELLS_OF_A_CUT_TABLE));
+        let bundles = self.bundles(head.as_ref().unwrap_or(document));
+        for (position, bundle) in bundles.into_iter().enumerate() {
+            self.send_bundle(
+                bundle,
+                if position == 0 {
+                    first
+                } else {
+                    Output::Display
+                },
+            );
+        }
+        if head.is_some() {
+            self.cut();
         }
     }
 
@@ -132,26 +186,14 @@ impl Host for Outlet<'_> {
     }
 
     fn display(&mut self, document: &Document) {
-        for bundle in self.bundles(document) {
-            self.send_bundle(bundle, Output::Display);
-        }
+        self.send_document(document, Output::Display);
     }
 
     fn result(&mut self, shown: &Shown) {
-        let bundles = match shown {
-            Shown::Text(text) if text.len() >= self.room.unwrap_or(0) => return self.text(text),
-            Shown::Text(text) => vec![plain_bundle(text)],
-            Shown::Document(document) => self.bundles(document),
-        };
-        for (position, bundle) in bundles.into_iter().enumerate() {
-            self.send_bundle(
-                bundle,
-                if position == 0 {
-                    Output::Result
-                } else {
-                    Output::Display
-                },
-            );
+        match shown {
+            Shown::Text(text) if text.len() >= self.room.unwrap_or(0) => self.text(text),
+            Shown::Text(text) => self.send_bundle(plain_bundle(text), Output::Result),
+            Shown::Document(document) => self.send_document(document, Output::Result),
         }
     }
 
@@ -172,7 +214,7 @@ impl Host for Outlet<'_> {
         width: Option<f64>,
         height: Option<f64>,
     ) -> Result<Vec<u8>> {
-        render::chart_file(chart, format, width, height).map_err(Error::new)
+        render::chart_file(chart, format, width, height, &Interruption(&self.monitor))
     }
 }
 

@@ -29,8 +29,8 @@ fn markdown(block: &Block) -> String {
         Block::Paragraph(text) => inline(text),
         Block::Code(code) => format!("```r\n{code}\n```"),
         Block::Formula(formula) => format!("```math\n{}\n```", formula.latex),
-        Block::List(list) => {
-            Vec::from_iter(list.items.iter().map(|item| format!("- {}", inline(item)))).join("\n")
+        Block::Bullets(items) => {
+            Vec::from_iter(items.iter().map(|item| format!("- {}", inline(item)))).join("\n")
         }
         other => panic!("a command's page cannot hold {other:?}"),
     }

@@ -1,6 +1,6 @@
 //! `barplot`.
 
-use super::params::{FRAME_PARAMS, skipped};
+use super::params::{FRAME_PARAMS, rare, skipped};
 use super::pens::{colours, recycled};
 use super::styling::{self, labels};
 use crate::diag::{Error, Result, count_of};
@@ -10,6 +10,8 @@ use crate::value::{Kind, Numbers, Value, Vector};
 
 pub(super) const FILL: Param = Param::optional("col", "The colours inside.").styling();
 pub(super) const BORDER: Param = Param::optional("border", "The colour of the outlines.").styling();
+
+const MOST_BARS: usize = 100_000;
 
 pub const COMMANDS: &[Command] = &[Command::new("barplot", barplot)
     .params(&[
@@ -36,6 +38,13 @@ pub const COMMANDS: &[Command] = &[Command::new("barplot", barplot)
         Param::default("horiz", "FALSE", "Whether the bars lie on their sides."),
         FILL,
         BORDER,
+        Param::default(
+            "plot",
+            "TRUE",
+            "`FALSE` returns the midpoints without drawing.",
+        ),
+        rare("density"),
+        rare("angle"),
         skipped("cex.names"),
         skipped("args.legend"),
     ])
@@ -75,7 +84,10 @@ fn barplot(call: &mut Call) -> Result<Value> {
             )));
     }
     let (_, midpoints) = draw(call, &heights)?;
-    call.invisible(midpoints)
+    match call.get("plot")? {
+        true => call.invisible(midpoints),
+        false => Ok(midpoints.into()),
+    }
 }
 
 /// Draws bars, and gives the chart and the midpoints.
@@ -84,6 +96,12 @@ pub(super) fn draw(call: &mut Call, given: &Vector) -> Result<(Value, Vector)> {
         return Err(Error::new(
             "bars need a vector or a matrix with at least one value",
         ));
+    }
+    if given.len() > MOST_BARS {
+        return Err(
+            Error::new(format!("there are more than {MOST_BARS} bars to draw"))
+                .hint("to show how values are spread, use hist() or barplot(table(...))"),
+        );
     }
     let (rows, columns) = given.matrix_size().unwrap_or((1, given.len()));
     let heights = Heights {
@@ -95,6 +113,14 @@ pub(super) fn draw(call: &mut Call, given: &Vector) -> Result<(Value, Vector)> {
     let beside = call.optional("beside")? == Some(true) && heights.is_matrix;
     let horizontal = call.optional("horiz")? == Some(true);
     let slots = slots(call, &heights, beside)?;
+    let middles: Vec<f64> = slots.iter().map(Slot::middle).collect();
+    let midpoints = match beside {
+        true => Vector::matrix(middles, rows, columns),
+        false => middles.into(),
+    };
+    if call.optional("plot")? == Some(false) {
+        return Ok((Value::Null, midpoints));
+    }
     let ticks = ticks(call, given, &heights, &slots)?;
 
     let mut across = Axis::linear("");
@@ -140,11 +166,7 @@ pub(super) fn draw(call: &mut Call, given: &Vector) -> Result<(Value, Vector)> {
             recycled(&borders, index),
         ));
     }
-    let middles: Vec<f64> = slots.iter().map(Slot::middle).collect();
-    let midpoints = match beside {
-        true => Vector::matrix(middles, rows, columns),
-        false => middles.into(),
-    };
+
     Ok((styling::draw(call, Chart::new(panel))?, midpoints))
 }
 

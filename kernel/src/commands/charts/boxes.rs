@@ -1,5 +1,7 @@
 //! `boxplot`.
 
+use atrisk_core::progress::Progress;
+
 use super::bars::{BORDER, FILL, filled, oriented};
 use super::coordinates::{Along, formula_columns};
 use super::params::{FRAME_PARAMS, skipped};
@@ -9,9 +11,10 @@ use crate::diag::{Error, Result, count_of};
 use crate::doc::{Axis, Chart, Colour, Layer, Panel, Segment, Symbol};
 use crate::eval::{Call, Command, Param};
 use crate::model::params::{DATA, SUBSET};
-use crate::value::{List, Numbers, Value, Vector};
+use crate::value::{List, Numbers, Value, Vector, ensure_room, paced};
 
 const MOST_BOXES: usize = 500;
+const BYTES_PER_VALUE: usize = 5 * size_of::<f64>();
 const USUAL_RANGE: f64 = 1.5;
 
 const OPTIONS: &[Param] = &[
@@ -86,33 +89,36 @@ struct Summary {
 }
 
 impl Summary {
-    fn new(values: &[f64], range: f64) -> Self {
-        let mut sorted: Vec<f64> = values
-            .iter()
-            .copied()
-            .filter(|value| !value.is_nan())
-            .collect();
-        sorted.sort_unstable_by(f64::total_cmp);
-        let count = sorted.len();
-        let median = |part: &[f64]| match part.len() {
-            0 => f64::NAN,
-            length => (part[(length - 1) / 2] + part[length / 2]) / 2.0,
+    fn new(values: &[f64], range: f64, progress: &dyn Progress) -> Result<Self> {
+        let mut known: Vec<f64> = values.iter().copied().filter(|x| !x.is_nan()).collect();
+        let count = known.len();
+        // The median of the `length` values from `start` on, were they in order.
+        let mut median = |start: usize, length: usize| -> Result<f64> {
+            progress.check()?;
+            if length == 0 {
+                return Ok(f64::NAN);
+            }
+            let (below, &mut high, _) =
+                known.select_nth_unstable_by(start + length / 2, f64::total_cmp);
+            Ok(match length % 2 {
+                0 => (below.iter().copied().fold(f64::NAN, f64::max) + high) / 2.0,
+                _ => high,
+            })
         };
-        let (lower, upper) = (
-            median(&sorted[..count.div_ceil(2)]),
-            median(&sorted[count / 2..]),
-        );
+        let half = count.div_ceil(2);
+        let (lower, middle) = (median(0, half)?, median(0, count)?);
+        let upper = median(count / 2, half)?;
         let reach = range * (upper - lower);
         let is_out =
             |value: &f64| range > 0.0 && (*value < lower - reach || *value > upper + reach);
-        let inside = || sorted.iter().copied().filter(|value| !is_out(value));
-        let least = inside().next().unwrap_or(f64::NAN);
-        let greatest = inside().next_back().unwrap_or(f64::NAN);
-        Self {
-            five: [least, lower, median(&sorted), upper, greatest],
+        let inside = || values.iter().copied().filter(|value| !is_out(value));
+        let least = inside().fold(f64::NAN, f64::min);
+        let greatest = inside().fold(f64::NAN, f64::max);
+        Ok(Self {
+            five: [least, lower, middle, upper, greatest],
             count,
             outliers: values.iter().copied().filter(is_out).collect(),
-        }
+        })
     }
 
     /// The median ± 1.58 IQR / √n (McGill, Tukey and Larsen, 1978).
@@ -146,7 +152,7 @@ pub(super) fn split(values: &Along, groups: &[Along]) -> Vec<Sample> {
         values: Vec::new(),
     };
     let mut samples: Vec<Sample> = names.into_iter().map(empty).collect();
-    for (index, value) in of_row.into_iter().zip(values.numbers()) {
+    for (index, value) in paced(of_row).zip(values.numbers()) {
         if let Some(sample) = samples.get_mut(index as usize).filter(|_| !index.is_nan()) {
             sample.values.push(value);
         }
@@ -162,6 +168,7 @@ fn of_formula(call: &mut Call) -> Result<Value> {
             .hint("the numbers go on the left: values ~ group"));
     }
     let names: Vec<&str> = groups.iter().map(|group| group.label.as_str()).collect();
+    ensure_room(response.values.len() as f64, BYTES_PER_VALUE)?;
     let samples = split(&response, &groups);
     finish(call, &samples, [names.join(" : "), response.label])
 }
@@ -189,6 +196,7 @@ fn of_values(call: &mut Call) -> Result<Value> {
     parts.extend(call.dot_values()?);
     let mut samples = Vec::new();
     for ((name, values), number) in parts.iter().zip(1..) {
+        ensure_room(values.length() as f64, BYTES_PER_VALUE)?;
         samples.push(Sample {
             name: if name.is_empty() {
                 format!("{number}")
@@ -231,10 +239,9 @@ pub(super) fn draw(
     if range < 0.0 {
         return Err(call.error("range", "`range` cannot be negative"));
     }
-    let summaries: Vec<Summary> = samples
-        .iter()
-        .map(|each| Summary::new(&each.values, range))
-        .collect();
+    let watch = call.watch("Drawing");
+    let summary = |each: &Sample| Summary::new(&each.values, range, &watch);
+    let summaries = samples.iter().map(summary).collect::<Result<Vec<_>>>()?;
     if summaries.iter().all(|summary| summary.count == 0) {
         return Err(Error::new(
             "there is nothing to draw: every value is missing",

@@ -4,7 +4,10 @@ use crate::diag::{Error, Result};
 use crate::doc::{Axis, Scale};
 use crate::eval::Call;
 use crate::model::ModelFrame;
-use crate::value::{Class, Kind, NOWHERE, Value, Vector};
+use crate::value::{Class, Kind, NOWHERE, Value, Vector, ensure_room};
+
+/// About what a point costs on its way to the page: copies of its place, its style, its index.
+pub(super) const BYTES_PER_POINT: usize = 120;
 
 /// The values along one axis, with what to call them.
 #[derive(Clone, Debug)]
@@ -71,13 +74,22 @@ impl Coordinates {
     /// Reads the arguments `x` and `y`, and `data` and `subset` with a formula.
     pub fn read(call: &mut Call) -> Result<Self> {
         let first = call.value("x")?.plain();
+        ensure_room(first.rows() as f64, BYTES_PER_POINT)?;
+        if !matches!(first, Value::Formula(_))
+            && let Some(y) = call.optional::<Vector>("y")?
+        {
+            let x = Along::new(call.label("x"), call.convert("x", &first)?);
+            return Self::paired(x, Along::new(call.label("y"), y));
+        }
+        Self::of_x(call)
+    }
+
+    /// Reads points that the argument `x` gives by itself.
+    pub fn of_x(call: &mut Call) -> Result<Self> {
+        let first = call.value("x")?.plain();
         let label = call.label("x");
         if let Value::Formula(_) = first {
             return Self::from_formula(call);
-        }
-        if let Some(y) = call.optional::<Vector>("y")? {
-            let x = Along::new(label, call.convert("x", &first)?);
-            return Self::paired(x, Along::new(call.label("y"), y));
         }
         let named =
             |name: &str, value: &Value| Ok::<_, Error>(Along::new(name, call.convert("x", value)?));
@@ -130,6 +142,7 @@ impl Coordinates {
             let message = format!("the lengths differ: `{x}` has {across} and `{y}` has {up}");
             return Err(Error::new(message).hint("each point needs one x and one y"));
         }
+        ensure_room(up as f64, BYTES_PER_POINT)?;
         Ok(Self { x, y, rows: None })
     }
 

@@ -107,7 +107,7 @@ fn curve(call: &mut Call) -> Result<Value> {
     }
     let kind = call.optional_choice("type")?.unwrap_or("l");
     let mut panel = Panel::new(Axis::linear(&*variable), Axis::linear(label));
-    panel.layers = series::layers(kind, &x, &y, &Pens::read(call)?)?;
+    panel.layers = series::layers(kind, &x, &y, &Pens::read(call)?, &call.watch("Drawing"))?;
     if call.optional("add")? == Some(true) {
         panel.layers = panel.layers.into_iter().map(Layer::clipped).collect();
     }

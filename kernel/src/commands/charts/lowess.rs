@@ -3,7 +3,7 @@
 use super::coordinates::Coordinates;
 use crate::diag::{Error, Result, rows_phrase};
 use crate::eval::{Call, Command, Param};
-use crate::value::{List, Value};
+use crate::value::{List, Value, paced, sort_paced};
 
 pub const COMMANDS: &[Command] = &[Command::new("lowess", lowess)
     .params(&[
@@ -38,7 +38,7 @@ pub const COMMANDS: &[Command] = &[Command::new("lowess", lowess)
 
 fn lowess(call: &mut Call) -> Result<Value> {
     let given = Coordinates::read(call)?;
-    let mut points: Vec<(f64, f64)> = given
+    let points: Vec<(f64, f64)> = given
         .x
         .numbers()
         .into_iter()
@@ -53,8 +53,12 @@ fn lowess(call: &mut Call) -> Result<Value> {
         );
         return Err(Error::new(message).hint("leave such rows out first, with na.omit()"));
     }
-    points.sort_by(|first, second| first.0.total_cmp(&second.0));
-    let (x, y): (Vec<f64>, Vec<f64>) = points.into_iter().unzip();
+    // Ties keep their order, since a point with no weighted neighbours keeps its own y.
+    let mut order: Vec<usize> = (0..points.len()).collect();
+    sort_paced(&mut order, |&a, &b| {
+        points[a].0.total_cmp(&points[b].0).then(a.cmp(&b))
+    });
+    let (x, y): (Vec<f64>, Vec<f64>) = paced(order).map(|row| points[row]).unzip();
     let (Some(first), Some(last)) = (x.first(), x.last()) else {
         return Err(call.error("x", "there are no points to smooth"));
     };
@@ -105,7 +109,7 @@ impl Smoother<'_> {
                 .map(|(y, fit)| (y - fit).abs())
                 .collect();
             let mut sorted = errors.clone();
-            sorted.sort_unstable_by(f64::total_cmp);
+            sort_paced(&mut sorted, f64::total_cmp);
             let six_medians = 3.0 * (sorted[(count - 1) / 2] + sorted[count / 2]);
             if six_medians < 1e-7 * errors.iter().sum::<f64>() / count as f64 {
                 break;

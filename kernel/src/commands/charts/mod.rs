@@ -2,6 +2,7 @@
 
 mod bars;
 mod boxes;
+mod breaks;
 mod callout;
 mod coordinates;
 mod curve;

@@ -11,6 +11,11 @@ pub(super) const fn skipped(name: &'static str) -> Param {
     styling(name, "Skipped, with a note.")
 }
 
+/// As [`skipped`], but matched only in full, as R matches what it passes on through `...`.
+pub(super) const fn rare(name: &'static str) -> Param {
+    skipped(name).added()
+}
+
 pub(super) const COL: Param = styling(
     "col",
     "Colours: R's names, `\"#rrggbb\"`, or numbers from 1 (black).",
@@ -61,6 +66,15 @@ pub(super) const FRAME_PARAMS: &[Param] = &[
     skipped("col.main"),
     skipped("mgp"),
     skipped("frame.plot"),
+    rare("ann"),
+    rare("cex.sub"),
+    rare("col.axis"),
+    rare("col.lab"),
+    rare("font"),
+    rare("font.axis"),
+    rare("panel.first"),
+    rare("tck"),
+    rare("xpd"),
 ];
 
 /// The titles and axes, then [`LINES_PARAMS`].

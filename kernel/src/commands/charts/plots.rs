@@ -1,16 +1,16 @@
 //! `plot`, `lines` and `points` of plain values, and `matplot`.
 
-use super::coordinates::{Along, Coordinates, in_data};
+use super::coordinates::{Along, BYTES_PER_POINT, Coordinates, in_data};
 use super::params::{LINES_PARAMS, PLOT_PARAMS, skipped};
 use super::pens::{Pens, numbered_dash};
 use super::series::{self, TYPES};
 use super::styling;
-use super::{bars, boxes};
+use super::{bars, boxes, histogram};
 use crate::diag::{Error, Result, count_of};
 use crate::doc::{Axis, Chart, Colour, Layer, Mark, Panel, Symbol};
 use crate::eval::{Call, Command, Param};
 use crate::model::params::{DATA, SUBSET};
-use crate::value::{Argument, Class, Numbers, Text, Value, Vector};
+use crate::value::{Argument, Class, Numbers, Text, Value, Vector, ensure_room};
 
 const X: Param = Param::required(
     "x",
@@ -29,6 +29,9 @@ pub(super) const TYPE: Param = Param::optional_choice(
 pub const COMMANDS: &[Command] = &[
     Command::new("plot", plot)
         .params(&[X, Y, TYPE, DATA, SUBSET, skipped("bg")])
+        .params(&[
+            Param::optional("freq", "For the result of `hist`, whether to draw counts.").added(),
+        ])
         .params(PLOT_PARAMS)
         .summary("Starts a chart.")
         .details(
@@ -65,12 +68,15 @@ pub const COMMANDS: &[Command] = &[
         ),
 ];
 
-/// The chart in the argument `name`, or the natural chart of the fit there.
+/// The chart in the argument `name`: a chart, a fit's natural one, or the last in a working.
 pub(super) fn chart_of(call: &mut Call, name: &str) -> Result<Chart> {
     let value = call.value(name)?;
     let chart = match &value {
         Value::Chart(chart) => Some(chart.as_ref().clone()),
-        Value::Object(object) => object.chart()?,
+        Value::Object(object) => match object.chart()? {
+            None => object.document()?.into_last_chart(),
+            natural => natural,
+        },
         _ => None,
     };
     chart.ok_or_else(|| call.wrong_type(name, "a chart, or a result that has one", &value))
@@ -101,6 +107,7 @@ fn plot(call: &mut Call) -> Result<Value> {
             let counts = call.convert("x", &counts)?;
             bars::draw(call, &counts).map(|(chart, _)| chart)
         }
+        Value::List(list) if let Some(bins) = histogram::Bins::in_result(&list) => bins.draw(call),
         _ => plot_formula(call),
     }
 }
@@ -114,6 +121,7 @@ fn plot_formula(call: &mut Call) -> Result<Value> {
     }
     let mut panel = Panel::new(points.x.axis(), points.y.axis());
     let (x, y) = (points.x.numbers(), points.y.numbers());
+    call.interp.check_interrupt()?;
     let is_point = |(x, y): (&f64, &f64)| x.is_finite() && y.is_finite();
     let has_limits = call.has("xlim") && call.has("ylim");
     if !x.iter().zip(&y).any(is_point) && !has_limits {
@@ -123,6 +131,7 @@ fn plot_formula(call: &mut Call) -> Result<Value> {
         );
     }
     warn_of_logs(call, &x, &y)?;
+    drop((x, y));
     panel.layers = point_layers(call, &points, "p")?;
     panel.legend.title = call.expr("col").map(|code| match code.as_call() {
         Some(("factor" | "as.factor", [only])) => only.span.text().to_owned(),
@@ -134,8 +143,10 @@ fn plot_formula(call: &mut Call) -> Result<Value> {
 fn warn_of_logs(call: &mut Call, x: &[f64], y: &[f64]) -> Result<()> {
     let log = call.get::<Vec<Text>>("log")?.concat();
     for (letter, values) in [('x', x), ('y', y)] {
-        let lost = values.iter().filter(|&&value| value <= 0.0).count();
-        if log.contains(letter) && lost > 0 {
+        let lost = || values.iter().filter(|&&value| value <= 0.0).count();
+        if log.contains(letter)
+            && let lost @ 1.. = lost()
+        {
             let points = count_of(lost, "point");
             call.warn(format!(
                 "the log scale leaves out {points} where {letter} is 0 or less"
@@ -151,7 +162,13 @@ fn point_layers(call: &mut Call, points: &Coordinates, usual_type: &str) -> Resu
     if let Some(rows) = &points.rows {
         pens = pens.of_rows(rows);
     }
-    let mut layers = series::layers(kind, &points.x.numbers(), &points.y.numbers(), &pens)?;
+    let mut layers = series::layers(
+        kind,
+        &points.x.numbers(),
+        &points.y.numbers(),
+        &pens,
+        &call.watch("Drawing"),
+    )?;
     // Each level of a factor has a colour of its own until the palette starts again.
     let colours = in_data(call, "col")?;
     let levels = colours.levels().filter(|levels| levels.len() <= 8);
@@ -178,6 +195,7 @@ fn columns(call: &mut Call, name: &str) -> Result<Vec<(Option<Text>, Vec<f64>)>>
         Value::Frame(table) => table.to_matrix()?,
         other => call.convert(name, &other)?,
     };
+    ensure_room(matrix.len() as f64, BYTES_PER_POINT)?;
     call.convert::<Numbers>(name, &matrix.clone().into())?;
     let Some((_, count)) = matrix.matrix_size() else {
         return Ok(vec![(None, matrix.numbers().to_vec())]);
@@ -226,7 +244,7 @@ fn matplot(call: &mut Call) -> Result<Value> {
         if pens.symbols.is_empty() {
             style.symbol = Symbol::Circle;
         }
-        for mut layer in series::layers(kind, x, y, &Pens::default())? {
+        for mut layer in series::layers(kind, x, y, &Pens::default(), &call.watch("Drawing"))? {
             if kind != "n" {
                 layer.style = style;
                 layer.group = name.as_deref().map(String::from);

@@ -1,5 +1,7 @@
 //! Layers for points given by hand, in each of R's `type`s.
 
+use atrisk_core::progress::Progress;
+
 use super::pens::{Pens, recycled};
 use crate::diag::{Error, Result};
 use crate::doc::{Dash, Layer, Segment, Style};
@@ -21,7 +23,7 @@ impl Alike {
 }
 
 /// Sorts `count` things by their look, leaving out those whose `pch` is `NA`.
-pub(super) fn by_style(pens: &Pens, count: usize) -> Result<Vec<Alike>> {
+pub(super) fn by_style(pens: &Pens, count: usize, progress: &dyn Progress) -> Result<Vec<Alike>> {
     let is_drawn = |&position: &usize| recycled(&pens.symbols, position) != Some(None);
     let positions = (0..count).filter(is_drawn);
     if pens.is_uniform() {
@@ -30,6 +32,7 @@ pub(super) fn by_style(pens: &Pens, count: usize) -> Result<Vec<Alike>> {
     }
     let mut sorted: Vec<Alike> = Vec::new();
     for position in positions {
+        progress.check()?;
         let mut style = pens.style(position);
         // Finer sizes would look the same.
         style.size = style.size.map(|size| (8.0 * size).round() / 8.0);
@@ -48,7 +51,14 @@ pub(super) fn by_style(pens: &Pens, count: usize) -> Result<Vec<Alike>> {
     Ok(sorted)
 }
 
-pub(super) fn layers(kind: &str, x: &[f64], y: &[f64], pens: &Pens) -> Result<Vec<Layer>> {
+pub(super) fn layers(
+    kind: &str,
+    x: &[f64],
+    y: &[f64],
+    pens: &Pens,
+    progress: &dyn Progress,
+) -> Result<Vec<Layer>> {
+    progress.check()?;
     let mut layers = Vec::new();
     let line = match kind {
         "l" | "b" | "o" | "c" => Some(Layer::line(x.to_vec(), y.to_vec())),
@@ -64,7 +74,8 @@ pub(super) fn layers(kind: &str, x: &[f64], y: &[f64], pens: &Pens) -> Result<Ve
     layers.extend(line.map(|line| line.style(pens.style(0))));
     match kind {
         "p" | "b" | "o" => {
-            for alike in by_style(pens, x.len())? {
+            for alike in by_style(pens, x.len(), progress)? {
+                progress.check()?;
                 layers.push(Layer::points(alike.pick(x), alike.pick(y)).style(alike.style));
             }
         }
@@ -76,7 +87,8 @@ pub(super) fn layers(kind: &str, x: &[f64], y: &[f64], pens: &Pens) -> Result<Ve
                 y1,
             };
             let needles: Vec<Segment> = x.iter().zip(y).map(needle).collect();
-            for alike in by_style(pens, x.len())? {
+            for alike in by_style(pens, x.len(), progress)? {
+                progress.check()?;
                 layers.push(Layer::segments(alike.pick(&needles)).style(alike.style));
             }
         }

@@ -1,15 +1,18 @@
 //! Adds straight lines, polygons and words to the current chart.
 
 use super::bars::{BORDER, FILL};
-use super::coordinates::Coordinates;
+use super::coordinates::{BYTES_PER_POINT, Coordinates};
 use super::params::{CEX, COL, LINES_PARAMS, LTY, LWD, skipped};
 use super::pens::{Pens, TRANSPARENT, colours, recycled};
 use super::series::by_style;
 use super::styling::{self, labels};
 use crate::diag::{Error, Result};
+use crate::doc::chart::MOST_LAYERS;
 use crate::doc::{Anchor, Colour, Direction, Layer, Mark, Segment};
 use crate::eval::{Call, Command, Param};
-use crate::value::{Argument, Numbers, Value};
+use crate::value::{Argument, Numbers, Value, Vector, ensure_room};
+
+const MOST_LABELS: usize = 100_000;
 
 pub const COMMANDS: &[Command] = &[
     Command::new("abline", abline)
@@ -80,7 +83,9 @@ pub const COMMANDS: &[Command] = &[
 ];
 
 fn add(call: &mut Call, layers: impl IntoIterator<Item = Layer>) -> Result<Value> {
-    styling::add(call, layers.into_iter().map(Layer::clipped).collect())
+    // One too many is enough to be refused.
+    let layers = layers.into_iter().take(MOST_LAYERS + 1);
+    styling::add(call, layers.map(Layer::clipped).collect())
 }
 
 fn coefficients(call: &mut Call) -> Result<Option<Mark>> {
@@ -117,7 +122,8 @@ fn abline(call: &mut Call) -> Result<Value> {
     let mut marks = Vec::from_iter(coefficients(call)?);
     for (name, direction) in [("h", Direction::Horizontal), ("v", Direction::Vertical)] {
         let places: Numbers = call.get(name)?;
-        marks.extend(places.iter().map(|&at| Mark::Rule { direction, at }));
+        let places = places.iter().take(MOST_LAYERS + 1);
+        marks.extend(places.map(|&at| Mark::Rule { direction, at }));
     }
     let pens = Pens::read(call)?;
     let styled = |(index, mark)| Layer::new(mark).style(pens.style(index));
@@ -134,6 +140,7 @@ fn segments(call: &mut Call) -> Result<Value> {
     let x1 = call.optional("x1")?.unwrap_or(x0.clone());
     let y1 = call.optional("y1")?.unwrap_or(y0.clone());
     let count = x0.len().max(y0.len()).max(x1.len()).max(y1.len());
+    ensure_room(count as f64, BYTES_PER_POINT)?;
     let segment = |index: usize| {
         Some(Segment {
             x0: recycled(&x0, index)?,
@@ -143,7 +150,7 @@ fn segments(call: &mut Call) -> Result<Value> {
         })
     };
     let segments: Vec<Segment> = (0..count).filter_map(segment).collect();
-    let looks = by_style(&Pens::read(call)?, segments.len())?;
+    let looks = by_style(&Pens::read(call)?, segments.len(), &call.watch("Drawing"))?;
     let layers = looks
         .iter()
         .map(|alike| Layer::segments(alike.pick(&segments)).style(alike.style));
@@ -195,26 +202,30 @@ fn anchors(call: &mut Call) -> Result<Vec<Anchor>> {
 }
 
 fn text(call: &mut Call) -> Result<Value> {
-    let (x, y) = match call.has("y") {
-        true => (
+    // In text(y, words) the words arrive second.
+    let is_text_second = !call.has("labels") && !call.get::<Vector>("y")?.is_numeric();
+    let (x, y) = match (call.has("y"), is_text_second) {
+        (true, false) => (
             call.get::<Numbers>("x")?.to_vec(),
             call.get::<Numbers>("y")?.to_vec(),
         ),
-        false => Coordinates::read(call).map(|given| (given.x.numbers(), given.y.numbers()))?,
+        _ => Coordinates::of_x(call).map(|given| (given.x.numbers(), given.y.numbers()))?,
     };
-    let numbers = || {
-        (1..=x.len().max(y.len()))
-            .map(|number| number.to_string())
-            .collect()
-    };
-    let words = labels(call, "labels")?.unwrap_or_else(numbers);
-    let count = x.len().max(y.len()).max(words.len());
+    let name = if is_text_second { "y" } else { "labels" };
+    let count = x.len().max(y.len());
+    if count > MOST_LABELS {
+        let message = format!("`text` takes at most {MOST_LABELS} labels, not {count}");
+        return Err(Error::new(message).hint("label only the points that matter"));
+    }
+    let numbers = || (1..=count).map(|number| number.to_string()).collect();
+    let words = labels(call, name)?.unwrap_or_else(numbers);
+    let count = count.max(words.len());
     let x: Vec<f64> = x.into_iter().cycle().take(count).collect();
     let y: Vec<f64> = y.into_iter().cycle().take(count).collect();
     let words: Vec<String> = words.into_iter().cycle().take(count).collect();
     let anchors = anchors(call)?;
     let mut layers = Vec::new();
-    for mut alike in by_style(&Pens::read(call)?, count)? {
+    for mut alike in by_style(&Pens::read(call)?, count, &call.watch("Drawing"))? {
         let mut rest = std::mem::take(&mut alike.positions);
         while let Some(anchor) = rest.first().and_then(|&first| recycled(&anchors, first)) {
             (alike.positions, rest) = rest

@@ -183,10 +183,16 @@ impl Interpreter<'_> {
         if let Some(page) = self.state::<Canvas>().page.clone() {
             return Ok(Some(Rc::new(page.arranged())));
         }
-        Ok(match self.chart_of_last_shown()? {
-            Some(chart) => Some(Rc::new(self.with_group_colours(chart))),
-            None => self.state::<Canvas>().last_sent.clone(),
-        })
+        if let Some(chart) = self.chart_of_last_shown()? {
+            return Ok(Some(Rc::new(self.with_group_colours(chart))));
+        }
+        let in_working = match &self.last_shown {
+            Some(Value::Object(object)) => object.document()?.into_last_chart(),
+            _ => None,
+        };
+        Ok(in_working
+            .map(Rc::new)
+            .or_else(|| self.state::<Canvas>().last_sent.clone()))
     }
 
     /// `chart` with each group in the colour that it has had before.

@@ -214,6 +214,8 @@ impl Ink {
 
 #[cfg(test)]
 mod tests {
+    use atrisk_core::progress::Unwatched;
+
     use crate::doc::{Axis, Callout, Chart, Panel};
     use crate::render::chart::Figure;
 
@@ -227,7 +229,7 @@ mod tests {
             text: "a remark of some length ".repeat(count % 5 + 1),
         }));
         let chart = Chart::new(panel);
-        let figure = Figure::new(&chart, None, None);
+        let figure = Figure::new(&chart, None, None, &Unwatched).unwrap();
         let plot = &figure.plots[0];
         assert_eq!(plot.callouts.len(), 12);
         for (index, callout) in plot.callouts.iter().enumerate() {

@@ -1,12 +1,14 @@
 //! Sizes the frames and sets them in their grid.
 
+use atrisk_core::progress::{Cancelled, Progress};
 use indexmap::IndexMap;
 
+use super::crowding::Crowding;
 use super::drawing::Pen;
 use super::furniture::{Margins, wrapped_title};
 use super::geometry::Area;
 use super::legend::{Key, Place};
-use super::marks::{Crowding, Painter};
+use super::marks::Painter;
 use super::ruler::Ruler;
 use super::{Figure, Plot, at_risk, callouts};
 use crate::doc::chart::MOST_LAYERS;
@@ -40,7 +42,11 @@ fn group_colours(chart: &Chart) -> IndexMap<&str, Colour> {
 }
 
 impl<'a> Plot<'a> {
-    fn new(panel: &'a Panel, colours: &IndexMap<&str, Colour>) -> Self {
+    fn new(
+        panel: &'a Panel,
+        colours: &IndexMap<&str, Colour>,
+        progress: &dyn Progress,
+    ) -> Result<Self, Cancelled> {
         let x = Ruler::new(panel, Direction::Horizontal);
         let y = Ruler::new(panel, Direction::Vertical);
         let (mut drawings, mut sampled) = (Vec::new(), panel.layers.len() > MOST_LAYERS);
@@ -53,14 +59,15 @@ impl<'a> Plot<'a> {
                 x: &x,
                 y: &y,
                 crowding,
+                progress,
                 pen: Pen::new(&layer.style, own.copied().unwrap_or(Colour::Series(0))),
                 drawings,
                 sampled,
             };
-            painter.paint();
+            painter.paint()?;
             (drawings, sampled) = (painter.drawings, painter.sampled);
         }
-        Self {
+        Ok(Self {
             at_risk: at_risk::Rows::new(panel, &drawings),
             panel,
             x,
@@ -72,7 +79,7 @@ impl<'a> Plot<'a> {
             headroom: 0.0,
             labels: Vec::new(),
             callouts: Vec::new(),
-        }
+        })
     }
 
     /// Height over width, when a unit is as long on both axes.
@@ -111,15 +118,23 @@ impl<'a> Plot<'a> {
 }
 
 impl<'a> Figure<'a> {
-    pub fn new(chart: &'a Chart, width: Option<f64>, height: Option<f64>) -> Self {
+    pub fn new(
+        chart: &'a Chart,
+        width: Option<f64>,
+        height: Option<f64>,
+        progress: &dyn Progress,
+    ) -> Result<Self, Cancelled> {
         let colours = group_colours(chart);
-        let plots = chart.panels.iter().map(|panel| Plot::new(panel, &colours));
+        let plots = chart
+            .panels
+            .iter()
+            .map(|panel| Plot::new(panel, &colours, progress));
         let mut figure = Self {
             chart,
             width: 0.0,
             height: 0.0,
             title: None,
-            plots: plots.collect(),
+            plots: plots.collect::<Result<_, _>>()?,
         };
         let columns = figure.columns() as f64;
         let mut first_width = width.unwrap_or(USUAL_WIDTH.max(280.0 * columns));
@@ -141,7 +156,7 @@ impl<'a> Figure<'a> {
             plot.place_labels();
             plot.callouts = callouts::place(plot);
         }
-        figure
+        Ok(figure)
     }
 
     pub(super) fn columns(&self) -> usize {

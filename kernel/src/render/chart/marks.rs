@@ -1,5 +1,8 @@
 //! Turns a layer's mark into thinned drawings.
 
+use atrisk_core::progress::{Cancelled, Progress};
+
+use super::crowding::Crowding;
 use super::drawing::{Drawing, Paint, Pen, Role, Shape};
 use super::geometry::Point;
 use super::ruler::Ruler;
@@ -9,46 +12,6 @@ use crate::doc::{Anchor, Colour, Direction, Layer, Mark, Panel, Rectangle, Segme
 const BAND_OPACITY: f64 = 0.16;
 const MOST_WORDS: usize = 1_000;
 const MOST_CAPPED_BARS: usize = 30;
-const MOST_ON_ALL_CURVES: usize = 50_000;
-const LEAST_ON_A_CURVE: usize = 100;
-
-/// What a crowded panel costs each of its layers.
-#[derive(Clone, Copy)]
-pub struct Crowding {
-    most_on_a_curve: usize,
-    /// The size of a point, as a multiple of the usual.
-    point_size: f64,
-}
-
-impl Crowding {
-    pub fn of(panel: &Panel) -> Self {
-        let (mut on_curves, mut curves, mut points) = (0, 0, 0);
-        for layer in &panel.layers {
-            match &layer.mark {
-                Mark::Points { x, .. } => points += x.len(),
-                Mark::Line { x, .. }
-                | Mark::Steps { x, .. }
-                | Mark::Band { x, .. }
-                | Mark::CensorTicks { x, .. } => {
-                    on_curves += x.len().min(MOST_ON_A_CURVE);
-                    curves += 1;
-                }
-                _ => {}
-            }
-        }
-        Self {
-            most_on_a_curve: match on_curves {
-                ..=MOST_ON_ALL_CURVES => MOST_ON_A_CURVE,
-                _ => (MOST_ON_ALL_CURVES / curves).max(LEAST_ON_A_CURVE),
-            },
-            point_size: match points {
-                ..=100 => 1.0,
-                101..=1_500 => 0.7,
-                _ => 0.45,
-            },
-        }
-    }
-}
 
 /// Draws one layer.
 pub struct Painter<'a> {
@@ -58,6 +21,7 @@ pub struct Painter<'a> {
     pub y: &'a Ruler,
     pub pen: Pen,
     pub crowding: Crowding,
+    pub progress: &'a dyn Progress,
     pub drawings: Vec<Drawing>,
     pub sampled: bool,
 }
@@ -68,18 +32,18 @@ pub fn nth(values: &[f64], index: usize) -> f64 {
 }
 
 impl Painter<'_> {
-    pub fn paint(&mut self) {
+    pub fn paint(&mut self) -> Result<(), Cancelled> {
         let layer = self.layer;
         match &layer.mark {
-            Mark::Line { x, y } => self.curve(x, y, false),
-            Mark::Steps { x, y } => self.curve(x, y, true),
+            Mark::Line { x, y } => self.curve(x, y, false)?,
+            Mark::Steps { x, y } => self.curve(x, y, true)?,
             Mark::Band {
                 x,
                 lower,
                 upper,
                 stepped,
             } => {
-                self.ribbon(x, [lower, upper], *stepped, self.fill(BAND_OPACITY));
+                self.ribbon(x, [lower, upper], *stepped, self.fill(BAND_OPACITY))?;
             }
             Mark::Area {
                 x,
@@ -87,13 +51,13 @@ impl Painter<'_> {
                 upper,
                 stepped,
             } => {
-                self.ribbon(x, [lower, upper], *stepped, self.fill(0.8));
+                self.ribbon(x, [lower, upper], *stepped, self.fill(0.8))?;
             }
             Mark::CensorTicks { x, y } => {
                 self.pen.symbol = Symbol::Tick;
-                self.points(x, y, Role::Censor, self.crowding.most_on_a_curve);
+                self.points(x, y, Role::Censor, self.crowding.most_on_a_curve)?;
             }
-            Mark::Points { x, y } => self.points(x, y, Role::Points, MOST_MARKS),
+            Mark::Points { x, y } => self.points(x, y, Role::Points, MOST_MARKS)?,
             Mark::ErrorBars {
                 direction,
                 at,
@@ -105,7 +69,7 @@ impl Painter<'_> {
             Mark::Segments(segments) => self.segments(segments),
             Mark::Rectangles(rectangles) => self.rectangles(rectangles),
             Mark::Polygon { x, y } => {
-                let kept = self.along_curve(x, y);
+                let kept = self.along_curve(x, y)?;
                 let points = kept.iter().map(|&index| self.point(x, y, index)).collect();
                 self.add(
                     Shape::Region(self.fill(0.35)),
@@ -140,6 +104,7 @@ impl Painter<'_> {
                 self.straight_line(ends);
             }
         }
+        Ok(())
     }
 
     pub fn add(&mut self, shape: Shape, role: Role, pen: Pen, points: Vec<Point>) -> &mut Drawing {
@@ -193,17 +158,15 @@ impl Painter<'_> {
         )
     }
 
-    fn along_curve(&mut self, x: &[f64], y: &[f64]) -> Vec<usize> {
-        self.take(thinning::curve(
-            x.len(),
-            self.crowding.most_on_a_curve,
-            |index| self.fractions(x, y, index),
-        ))
+    fn along_curve(&mut self, x: &[f64], y: &[f64]) -> Result<Vec<usize>, Cancelled> {
+        let at = |index| self.fractions(x, y, index);
+        let kept = thinning::curve(x.len(), self.crowding.most_on_a_curve, self.progress, at)?;
+        Ok(self.take(kept))
     }
 
-    fn curve(&mut self, x: &[f64], y: &[f64], stepped: bool) {
+    fn curve(&mut self, x: &[f64], y: &[f64], stepped: bool) -> Result<(), Cancelled> {
         let (mut points, mut sources) = (Vec::<Point>::new(), Vec::new());
-        for index in self.along_curve(x, y) {
+        for index in self.along_curve(x, y)? {
             let point = self.point(x, y, index);
             // A step holds until the next time, even if the next value cannot be shown.
             if let (Some(previous), Some(&source)) = (points.last(), sources.last())
@@ -219,9 +182,16 @@ impl Painter<'_> {
         let hover = self.hover(&sources, &points);
         let drawing = self.add(Shape::Line, Role::Curve, self.pen, points);
         (drawing.stepped, drawing.hover) = (stepped, Some(hover));
+        Ok(())
     }
 
-    fn ribbon(&mut self, x: &[f64], [lower, upper]: [&[f64]; 2], stepped: bool, fill: Paint) {
+    fn ribbon(
+        &mut self,
+        x: &[f64],
+        [lower, upper]: [&[f64]; 2],
+        stepped: bool,
+        fill: Paint,
+    ) -> Result<(), Cancelled> {
         let edge = |values: &[f64], index| self.bounded(nth(x, index), nth(values, index));
         let is_known = |index: usize| {
             self.x.shows(nth(x, index))
@@ -229,16 +199,21 @@ impl Painter<'_> {
                 && !nth(upper, index).is_nan()
         };
         let thinned = |values: &[f64]| {
-            thinning::curve(x.len(), self.crowding.most_on_a_curve, |index| {
-                let point = edge(values, index);
-                match is_known(index) {
-                    true => Point::new(self.x.fraction(point.x), self.y.fraction(point.y)),
-                    false => Point::BREAK,
-                }
-            })
+            thinning::curve(
+                x.len(),
+                self.crowding.most_on_a_curve,
+                self.progress,
+                |index| {
+                    let point = edge(values, index);
+                    match is_known(index) {
+                        true => Point::new(self.x.fraction(point.x), self.y.fraction(point.y)),
+                        false => Point::BREAK,
+                    }
+                },
+            )
         };
-        let mut kept = thinned(lower).indices;
-        kept.extend(thinned(upper).indices);
+        let mut kept = thinned(lower)?.indices;
+        kept.extend(thinned(upper)?.indices);
         kept.sort_unstable();
         kept.dedup();
 
@@ -273,10 +248,13 @@ impl Painter<'_> {
                 .map(|index| Point::new(nth(x, *index), middle(index)));
             self.hover_targets(&kept, middles.collect());
         }
+        Ok(())
     }
 
-    fn points(&mut self, x: &[f64], y: &[f64], role: Role, most: usize) {
-        let kept = thinning::scatter(x.len(), most, |index| self.fractions(x, y, index));
+    fn points(&mut self, x: &[f64], y: &[f64], role: Role, most: usize) -> Result<(), Cancelled> {
+        let kept = thinning::scatter(x.len(), most, self.progress, |index| {
+            self.fractions(x, y, index)
+        })?;
         let kept = self.take(kept);
         let points: Vec<Point> = kept.iter().map(|&index| self.point(x, y, index)).collect();
         let is_silent = role == Role::Censor && self.layer.hover.is_empty();
@@ -286,6 +264,7 @@ impl Painter<'_> {
             pen.size = self.crowding.point_size;
         }
         self.add(Shape::Symbols, role, pen, points).hover = hover;
+        Ok(())
     }
 
     fn error_bars(&mut self, direction: Direction, at: &[f64], lower: &[f64], upper: &[f64]) {

@@ -3,6 +3,7 @@
 
 mod at_risk;
 mod callouts;
+mod crowding;
 mod drawing;
 mod furniture;
 mod geometry;
