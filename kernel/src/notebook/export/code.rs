@@ -14,7 +14,7 @@ static TOKEN: LazyLock<Regex> = LazyLock::new(|| {
     pattern(
         r#"(?xs)
         (?<comment> \#[^\n]* )
-        | (?<text> "(?:\\.|[^"\\])*" | '(?:\\.|[^'\\])*' )
+        | (?<text> "(?:\\.|[^"\\])*"? | '(?:\\.|[^'\\])*'? )
         | `[^`]*`
         | (?<number> (?:\d+\.?\d*|\.\d+) (?:[eE][+-]?\d+)? L? )
         | (?<name> [A-Za-z.][\w.]* )

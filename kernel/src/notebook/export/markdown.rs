@@ -10,33 +10,14 @@ use pulldown_cmark::{CodeBlockKind, Event, Options, Parser, Tag, TagEnd};
 use regex_lite::{Captures, Regex};
 
 use super::contents::Contents;
+use super::delimiters::{Formula, formulas_in};
 use super::maths::Typesetter;
 use super::{code, pattern};
 
 const DIALECT: Options = Options::ENABLE_TABLES.union(Options::ENABLE_STRIKETHROUGH);
 
-/// No formula runs over a blank line, and `\$` is a dollar sign.
-static FORMULA: LazyLock<Regex> = LazyLock::new(|| {
-    pattern(
-        r"(?x)
-        \$\$ (?<displayed> (?:\n?.)+? ) \n?\$\$
-        | \$ (?<inline> (?:\n?(?:\\.|[^$\\\n]))+ ) \n?\$
-        | \\\\\[ (?<bracketed> (?:\n?.)+? ) \n?\\\\\]
-        | \\\\\( (?<parenthesised> (?:\n?.)+? ) \\\\\)
-        | (?<environment>
-            \\begin\{(?:align|alignat|equation|gather|multline)\*?\} (?:\n?.)+?
-            \n?\\end\{(?:align|alignat|equation|gather|multline)\*?\} )
-        | \\[\\$]
-        ",
-    )
-});
 /// A formula's number between two characters from Unicode's private area.
 static STAND_IN: LazyLock<Regex> = LazyLock::new(|| pattern("\u{e000}(\\d+)\u{e001}"));
-
-struct Formula {
-    latex: String,
-    is_displayed: bool,
-}
 
 /// The result still needs sanitising.
 pub fn to_html(source: &str, typesetter: &mut Typesetter, contents: &mut Contents) -> String {
@@ -53,28 +34,22 @@ pub fn to_html(source: &str, typesetter: &mut Typesetter, contents: &mut Content
 }
 
 fn without_formulas(source: &str) -> (String, Vec<Formula>) {
-    let mut formulas = Vec::new();
-    let mut stand_in = |found: &Captures| {
-        let part = |names: &[&str]| names.iter().find_map(|name| found.name(name));
-        let displayed = part(&["displayed", "bracketed", "environment"]);
-        let Some(latex) = displayed.or(part(&["inline", "parenthesised"])) else {
-            return found[0].to_owned();
-        };
-        formulas.push(Formula {
-            // Within a quotation, each line of a formula starts with the quotation's mark.
-            latex: latex.as_str().replace("\n> ", "\n"),
-            is_displayed: displayed.is_some(),
-        });
-        format!("\u{e000}{}\u{e001}", formulas.len() - 1)
-    };
-    let mut text = String::new();
+    let (mut text, mut formulas) = (String::new(), Vec::new());
     let mut read = 0;
-    for code in code_ranges(source) {
-        text += &FORMULA.replace_all(&source[read..code.start], &mut stand_in);
+    for code in code_ranges(source).chain(std::iter::once(source.len()..source.len())) {
+        for paragraph in source[read..code.start].split_inclusive("\n\n") {
+            let mut written = 0;
+            for (place, formula) in formulas_in(paragraph) {
+                text += &paragraph[written..place.start];
+                text += &format!("\u{e000}{}\u{e001}", formulas.len());
+                formulas.push(formula);
+                written = place.end;
+            }
+            text += &paragraph[written..];
+        }
         text += &source[code.clone()];
         read = code.end;
     }
-    text += &FORMULA.replace_all(&source[read..], &mut stand_in);
     (text, formulas)
 }
 

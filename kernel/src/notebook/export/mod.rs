@@ -5,6 +5,7 @@
 
 mod code;
 mod contents;
+mod delimiters;
 mod images;
 mod markdown;
 mod maths;

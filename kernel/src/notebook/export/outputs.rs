@@ -32,6 +32,14 @@ pub fn to_html(outputs: &[Json], sanitiser: &Sanitiser, typesetter: &mut Typeset
     for run in outputs.chunk_by(|first, second| is_stream(first) && is_stream(second)) {
         shown.html += &match run {
             [output] if output["output_type"] == "error" => error(output),
+            // What is left of a progress bar.
+            [output]
+                if output["data"]
+                    .as_object()
+                    .is_some_and(|data| data.is_empty()) =>
+            {
+                continue;
+            }
             [output] if !is_stream(output) => {
                 let chart = output["data"].as_object().and_then(chart_element);
                 shown.has_charts |= chart.is_some();
