@@ -1,5 +1,6 @@
 """Running cells: outputs, counts, queues, interrupts and the progress bar."""
 
+import json
 import signal
 
 import pytest
@@ -117,3 +118,43 @@ def test_a_progress_bar_appears_and_is_cleared_away(client):
     answer = client.answer(request)
     assert answer.types[-4:] == ["clear_output", "display_data", "error", "idle"]
     assert "before" in answer.all("display_data")[-1]["data"]["text/plain"]
+
+
+def test_a_bar_after_printed_text_is_emptied_and_nothing_is_sent_twice(client):
+    request = client.begin('cat("before")\n' + LONG_LOOP)
+    bar = client.wait_for(request, lambda message: "transient" in message["content"])[-1]
+    client.interrupt()
+
+    answer = client.answer(request)
+    assert answer.text == "before"
+    assert "clear_output" not in answer.types
+    last = answer.all("update_display_data")[-1]
+    assert (last["data"], last["transient"]) == ({}, bar["content"]["transient"])
+
+
+@pytest.mark.parametrize("show", ["cat(text)", "message(text, i)"])
+def test_output_is_cut_at_ten_megabytes_and_the_cell_runs_on(client, show):
+    text = 'text <- paste(rep("0123456789", 50000), collapse = "")'
+    answer = client.run(f"{text}\nfor (i in 1:24) {show}\nfinished <- i")
+    assert answer.reply["status"] == "ok"
+    *kept, notice, _idle = (message["content"] for message in answer.published)
+    assert 8e6 < len(json.dumps(kept)) < 10.1e6
+    assert "limit of 10 MB" in notice["data"]["text/plain"]
+    assert client.run("cat(finished)").text == "24"
+
+
+def test_a_long_curve_is_thinned_but_its_fields_stay_exact(client):
+    answer = client.run("fit <- survfit(Surv(1:50000) ~ 1)\nplot(fit)\ncat(length(fit$surv))")
+    (chart,) = answer.all("display_data")
+    traces = chart["data"]["application/vnd.plotly.v1+json"]["data"]
+    (curve,) = (trace for trace in traces if trace["meta"]["role"] == "curve")
+    assert 500 < len(curve["x"]) <= 2000
+    assert (curve["x"][-1], curve["y"][0], curve["y"][-1]) == (50000, 1, 0)
+    assert answer.text == "50000"
+
+
+def test_a_table_far_beyond_the_limit_shows_its_start_and_the_note(client):
+    answer = client.run("print(data.frame(a = 1:60000, b = 0), max = 1e6)")
+    start, notice = (shown["data"]["text/plain"] for shown in answer.all("display_data"))
+    assert " 1000 " in start and "60000" not in start.split("\n", 1)[1]
+    assert "limit of 10 MB" in notice

@@ -52,6 +52,22 @@ def test_a_kernel_leaves_no_temporary_files(start_kernel):
         assert not private.exists()
 
 
+def test_a_killed_kernels_folder_is_removed_by_the_next_and_a_living_ones_is_not(start_kernel):
+    with tempfile.TemporaryDirectory() as folder:
+        killed = start_kernel(env={"TMPDIR": folder})
+        killed.connect()
+        (abandoned,) = Path(folder).iterdir()
+        living = start_kernel(env={"TMPDIR": folder})
+        living.connect()
+        killed.process.kill()
+        killed.process.wait()
+        assert abandoned.exists()
+
+        start_kernel(env={"TMPDIR": folder}).connect()
+        assert not abandoned.exists()
+        assert living.connect().run("cat(1)").text == "1"
+
+
 @pytest.mark.parametrize("channel", ["control", "shell"])
 @pytest.mark.parametrize("restart", [False, True])
 def test_a_shutdown_is_answered_before_the_kernel_exits(kernel, client, channel, restart):

@@ -11,6 +11,7 @@ mod history;
 mod iopub;
 pub mod kernelspec;
 mod lifetime;
+mod private_folder;
 mod progress;
 mod requests;
 mod shell;

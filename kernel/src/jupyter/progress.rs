@@ -1,8 +1,8 @@
-//! A progress bar among a cell's outputs, which leaves no trace in the saved notebook.
+//! A progress bar among a cell's outputs.
 //!
 //! The protocol cannot remove one output. So the bar goes by clearing the cell, and whatever
-//! was there besides the bar is sent again. A client that ignores the clearing would then
-//! read printed text twice, so a cell that has printed gets no bar.
+//! was there besides the bar is sent again. A client that ignores the clearing would then read
+//! printed text twice, so in a cell that has printed, the bar stays to the end and is emptied.
 
 use std::time::Duration;
 
@@ -31,7 +31,7 @@ struct Bar {
 pub struct CellOutput {
     /// The displays so far, for as long as a bar may be shown.
     sent: Vec<Broadcast>,
-    /// The cell has output that must not be sent twice, so it gets no more bars.
+    /// The cell has output that must not be sent twice, so it cannot be cleared.
     is_settled: bool,
     bar: Option<Bar>,
 }
@@ -39,7 +39,10 @@ pub struct CellOutput {
 impl CellOutput {
     /// The messages that add an output.
     pub fn add(&mut self, msg_type: &'static str, content: Value) -> Vec<Broadcast> {
-        let mut broadcasts = self.remove_bar();
+        let mut broadcasts = match self.is_settled {
+            true => Vec::new(),
+            false => self.remove_bar(),
+        };
         let output = Broadcast { msg_type, content };
         self.is_settled |= msg_type != "display_data" || self.sent.len() == MOST_REPEATED;
         if !self.is_settled {
@@ -55,8 +58,7 @@ impl CellOutput {
         elapsed: Duration,
         work: Option<(String, f64)>,
     ) -> Vec<Broadcast> {
-        let Some((label, fraction)) = work.filter(|_| elapsed >= PATIENCE && !self.is_settled)
-        else {
+        let Some((label, fraction)) = work.filter(|_| elapsed >= PATIENCE) else {
             return Vec::new();
         };
         let text = draw(&label, fraction);
@@ -65,19 +67,21 @@ impl CellOutput {
             Some(bar) => ("update_display_data", bar.display_id.clone()),
             None => ("display_data", Uuid::new_v4().to_string()),
         };
-        let content = json!({
-            "data": {"text/plain": text},
-            "metadata": {},
-            "transient": {"display_id": display_id},
-        });
+        let content = bar_content(&display_id, json!({"text/plain": text}));
         self.bar = Some(Bar { display_id, text });
         vec![Broadcast { msg_type, content }]
     }
 
-    /// The messages that leave the cell as if it had never had a bar.
+    /// The messages that leave the cell looking as if it had never had a bar.
     pub fn remove_bar(&mut self) -> Vec<Broadcast> {
-        if self.bar.take().is_none() {
+        let Some(bar) = self.bar.take() else {
             return Vec::new();
+        };
+        if self.is_settled {
+            return vec![Broadcast {
+                msg_type: "update_display_data",
+                content: bar_content(&bar.display_id, json!({})),
+            }];
         }
         // Waiting for the next output avoids a flicker, but clears nothing if none follows.
         let mut broadcasts = vec![Broadcast {
@@ -89,7 +93,15 @@ impl CellOutput {
     }
 }
 
+fn bar_content(display_id: &str, data: Value) -> Value {
+    json!({"data": data, "metadata": {}, "transient": {"display_id": display_id}})
+}
+
+/// The fraction is NaN for work whose end nobody can tell, such as a `while` loop.
 fn draw(label: &str, fraction: f64) -> String {
+    if fraction.is_nan() {
+        return format!("{label}…");
+    }
     let percent = ((fraction * 100.0) as usize).min(100);
     let filled = percent * BAR_WIDTH / 100;
     let (done, left) = ("█".repeat(filled), "░".repeat(BAR_WIDTH - filled));
@@ -135,15 +147,21 @@ mod tests {
     }
 
     #[test]
-    fn a_cell_that_has_printed_gets_no_bar() {
+    fn a_cell_that_has_printed_is_never_cleared() {
         let mut output = CellOutput::default();
         output.add("stream", json!({}));
-        assert!(half_done(&mut output, PATIENCE).is_empty());
+        assert_eq!(half_done(&mut output, PATIENCE), ["display_data"]);
+        assert_eq!(types(output.add("stream", json!({}))), ["stream"]);
+        assert_eq!(types(output.remove_bar()), ["update_display_data"]);
+    }
+
+    #[test]
+    fn work_with_no_known_end_shows_its_label_alone() {
+        assert_eq!(draw("Looping", f64::NAN), "Looping…");
     }
 
     #[test]
     fn a_fraction_out_of_range_draws_an_empty_or_a_full_bar() {
-        assert_eq!(draw("", f64::NAN), draw("", 0.0));
         assert_eq!(draw("", -1.0), draw("", 0.0));
         assert_eq!(draw("", f64::INFINITY), draw("", 1.0));
     }

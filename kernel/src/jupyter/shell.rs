@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use serde_json::{Map, Value, json};
 
@@ -109,6 +109,7 @@ impl Shell {
     }
 
     fn execute(&mut self, request: &Request, cell: Execute) -> Value {
+        let started = Instant::now();
         let outcome = match cell.silent {
             true => self.session.run(&cell.code, &mut drop),
             false => self.run_aloud(request, &cell),
@@ -121,7 +122,7 @@ impl Shell {
             }),
             Err(failure) => {
                 if cell.stop_on_error && !cell.silent {
-                    self.set_queue_aside();
+                    self.set_queue_aside(started);
                 }
                 with_status(error_content(&failure), "error")
             }
@@ -168,9 +169,11 @@ impl Shell {
         outcome
     }
 
-    fn set_queue_aside(&mut self) {
+    /// The time that the failed cell ran counts as waiting, so an interrupt is answered at once.
+    fn set_queue_aside(&mut self, mut waiting_since: Instant) {
         for _ in 0..SETTLING_ROUNDS {
-            std::thread::sleep(QUEUE_SETTLING);
+            std::thread::sleep(QUEUE_SETTLING.saturating_sub(waiting_since.elapsed()));
+            waiting_since = Instant::now();
             let mut cells_came = false;
             while let Ok(request) = self.inbox.try_recv() {
                 cells_came |= request.msg_type == "execute_request";

@@ -5,12 +5,13 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use bytes::Bytes;
-use tempfile::TempDir;
+
 use tokio::sync::{mpsc, oneshot};
 use zeromq::{RouterSocket, Socket, SocketRecv, SocketSend, XPubSocket, ZmqMessage};
 
 use super::connection::Connection;
 use super::lifetime::{Closing, closed};
+use super::private_folder::PrivateFolder;
 use super::wire::{Codec, Message, Request};
 use super::{StartError, gate};
 
@@ -27,14 +28,14 @@ pub struct Sockets {
     /// XPUB tells of subscribers. It would wait for one that stalls, but the gate never stalls.
     pub iopub: XPubSocket,
     /// Holds the sockets' private ends, and is removed with them.
-    _folder: Option<TempDir>,
+    _folder: Option<PrivateFolder>,
 }
 
 impl Sockets {
     pub async fn bind(connection: &Connection, closing: &Closing) -> Result<Self, StartError> {
         let binder = Binder {
             connection,
-            folder: private_folder(),
+            folder: PrivateFolder::new(),
             closing,
         };
         Ok(Self {
@@ -50,36 +51,20 @@ impl Sockets {
 
 struct Binder<'a> {
     connection: &'a Connection,
-    folder: Option<TempDir>,
+    folder: Option<PrivateFolder>,
     closing: &'a Closing,
 }
 
 impl Binder<'_> {
     async fn open<S: Socket>(&self, port: u16) -> Result<S, StartError> {
         let address = self.connection.address(port);
-        let folder = self.folder.as_ref().map(TempDir::path);
+        let folder = self.folder.as_ref().map(PrivateFolder::path);
         let opened = gate::open(&address, folder, self.closing).await;
         opened.map_err(|source| StartError::Bind {
             address: address.to_string(),
             source,
         })
     }
-}
-
-#[cfg(unix)]
-fn private_folder() -> Option<TempDir> {
-    use std::os::unix::fs::PermissionsExt;
-
-    tempfile::Builder::new()
-        .prefix("atrisk-")
-        .permissions(std::fs::Permissions::from_mode(0o700))
-        .tempdir()
-        .ok()
-}
-
-#[cfg(not(unix))]
-fn private_folder() -> Option<TempDir> {
-    None
 }
 
 /// Sends replies through a router, from any thread.
