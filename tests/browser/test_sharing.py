@@ -2,6 +2,7 @@
 
 import json
 import subprocess
+from pathlib import Path
 
 import nbformat
 import pytest
@@ -94,3 +95,13 @@ def test_printing_leaves_out_the_tools_and_keeps_the_charts(page):
     page.emulate_media(media="print")
     expect(page.locator(".atrisk-toolbar:visible")).to_have_count(0)
     expect(chart.ticks.first).to_be_visible()
+
+
+def test_a_chart_stored_in_the_first_format_is_still_drawn(atrisk, browser, tmp_path):
+    stored = Path(__file__).parents[1] / "notebooks/formats/v1.ipynb"
+    notebook = json.loads(stored.read_text(encoding="utf-8"))
+    tab = Tab(browser, export(atrisk, notebook, tmp_path).as_uri())
+    chart = Chart(tab.page.locator(".atrisk-chart"))
+    expect(chart.risk_rows).to_have_count(2)
+    expect(chart.plot.get_by_text("A note")).to_be_visible()
+    tab.context.close()
