@@ -10,6 +10,8 @@ mod diag;
 mod doc;
 mod eval;
 mod files;
+#[cfg(any(test, fuzzing))]
+pub mod fuzz;
 mod jupyter;
 mod model;
 mod notebook;

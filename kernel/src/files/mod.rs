@@ -16,6 +16,8 @@ pub mod table;
 #[cfg(test)]
 mod tests;
 
+#[cfg(any(test, fuzzing))]
+pub use compression::unpack;
 pub use disk::{FileLog, FileRead, expand_home, write_atomically};
 pub use format::Format;
 

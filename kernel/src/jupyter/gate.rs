@@ -154,7 +154,10 @@ async fn relay(client: Stream, private_end: PrivateEnd, closing: Closing) -> io:
 }
 
 /// Passes a client's frames on, until it leaves or its message outgrows the limit.
-async fn screen(client: impl AsyncRead + Unpin, socket: impl AsyncWrite + Unpin) -> io::Result<()> {
+pub async fn screen(
+    client: impl AsyncRead + Unpin,
+    socket: impl AsyncWrite + Unpin,
+) -> io::Result<()> {
     let mut client = BufReader::new(client);
     let mut socket = BufWriter::new(socket);
     pass(&mut client, &mut socket, GREETING_LENGTH).await?;

@@ -6,6 +6,8 @@
 mod comms;
 mod connection;
 mod control;
+#[cfg(any(test, fuzzing))]
+pub mod fuzz;
 mod gate;
 mod history;
 mod iopub;

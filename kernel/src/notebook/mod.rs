@@ -1,7 +1,7 @@
 //! Notebook files: running, verifying, exporting, and making a students' copy.
 
 pub mod assign;
-mod comparison;
+pub mod comparison;
 pub mod execute;
 pub mod export;
 mod file;

@@ -26,7 +26,7 @@ fn table_in(value: &Value) -> &Frame {
     }
 }
 
-pub(super) fn sheet(number: usize) -> SheetOptions {
+fn sheet(number: usize) -> SheetOptions {
     SheetOptions {
         sheet: Some(Sheet::Numbered(number)),
         header: true,
@@ -118,6 +118,47 @@ fn a_workspace_gives_its_data_and_names_what_it_skips() {
     );
     assert!(said(&reading.notices).contains("`square` was not loaded: it is a function"));
     assert_eq!(&*load(sample!("trial_xz.rda")).value[0].0, "trial");
+}
+
+#[test]
+fn compiled_functions_and_fits_do_not_hide_the_data_after_them() {
+    let bytes = unpack(sample!("compiled.rda").to_vec(), &Unwatched).unwrap();
+    let reading = read_workspace(&bytes, &Unwatched).unwrap();
+    let [(_, table)] = &reading.value[..] else {
+        panic!("{:?}", reading.value);
+    };
+    assert_eq!(columns(table_in(table)), trial("integer: 1 0 1 1"));
+    let said = said(&reading.notices);
+    assert!(
+        said.contains("`compiled` was not loaded") && said.contains("class family"),
+        "{said}"
+    );
+}
+
+#[test]
+fn an_ascii_file_of_r_is_named_but_a_column_headed_a_is_read() {
+    for start in [
+        "A\n3\n262658\n197888\n5\n",
+        "A\r\n2\r\n262658\r\n131840\r\n",
+        "RDA3\nA\n3\n",
+    ] {
+        let error = read_packed(start.as_bytes(), &Unwatched).unwrap_err();
+        assert!(error.hints.concat().contains("ascii = TRUE"));
+    }
+    assert_eq!(
+        columns(&read_csv("A\n2\n3\n4\n").unwrap().value),
+        ["A integer: 2 3 4"]
+    );
+}
+
+#[test]
+fn an_xls_cell_moved_to_a_far_corner_is_refused_before_its_rectangle_is_allocated() {
+    let mut bytes = sample!("trial.xls").to_vec();
+    // A record of a shared text: its type and length, and then its row and column.
+    let at = memchr::memmem::rfind(&bytes, &[0xfd, 0, 10, 0]).unwrap();
+    bytes[at + 4..at + 8].copy_from_slice(&[0xff, 0xff, 0, 5]);
+    let error = read_sheet(&bytes, &sheet(1), &Unwatched).unwrap_err();
+    assert!(error.message.contains("too far apart"), "{}", error.message);
 }
 
 #[test]
