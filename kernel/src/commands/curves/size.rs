@@ -10,7 +10,7 @@ const MOST_WORKED_GROUPS: usize = 8;
 /// Beyond this many curves, a chart would be slow to draw and impossible to read.
 const MOST_DRAWN: usize = 500;
 /// One point of a drawn curve, with its band, its hover and the renderer's copies.
-pub const BYTES_PER_POINT: usize = 240;
+pub const BYTES_PER_POINT: usize = 320;
 
 impl Curves {
     /// Checks that there is room for `bytes` for each line of each curve.
