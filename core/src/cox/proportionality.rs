@@ -57,7 +57,7 @@ impl CoxFit {
             return Err(CoxError::OutOfRange);
         }
         let sums = self.residual_sums(progress)?;
-        let once = self.standardised_times(transformed)?;
+        let (once, spread) = self.standardised_times(transformed, progress)?;
         let twice: Vec<f64> = once.iter().map(|g| g * g).collect();
         let mut constant = sums.weighted_evaluation(None, progress)?.information;
         let mixed = sums.weighted_evaluation(Some(&once), progress)?;
@@ -65,9 +65,8 @@ impl CoxFit {
             .weighted_evaluation(Some(&twice), progress)?
             .information;
         if let Some(penalised) = &self.penalised {
-            let spread = self.time_spread(transformed).powi(2);
             constant.add_scaled(&penalised.standardised_penalty, 1.0);
-            changing.add_scaled(&penalised.standardised_penalty, spread.recip());
+            changing.add_scaled(&penalised.standardised_penalty, spread.powi(-2));
         }
 
         let fitted: Vec<usize> = (0..self.beta.len()).filter(|&j| !self.aliased[j]).collect();
@@ -111,32 +110,32 @@ impl CoxFit {
         })
     }
 
-    /// g at each event time, with mean 0 and spread 1 over the events.
-    fn standardised_times(&self, transformed: &[f64]) -> Result<Vec<f64>, CoxError> {
+    /// g at each event time, with mean 0 over the events and within ±1, and what it was divided by.
+    fn standardised_times(
+        &self,
+        transformed: &[f64],
+        progress: &dyn Progress,
+    ) -> Result<(Vec<f64>, f64), CoxError> {
         let times = &self.sample.timeline.times;
-        let at = |position: usize| transformed[self.sample.sets.rows()[position] as usize];
-        if let Some(time) = times
-            .iter()
-            .find(|time| !at(time.events().start).is_finite())
-        {
-            return Err(CoxError::NonFiniteTransform(time.time));
+        let (mut values, mut total) = (Vec::with_capacity(times.len()), 0.0);
+        for time in times {
+            progress.check()?;
+            let value = transformed[self.sample.sets.rows()[time.events().start] as usize];
+            if !value.is_finite() {
+                return Err(CoxError::NonFiniteTransform(time.time));
+            }
+            total += value * time.events().len() as f64;
+            values.push(value);
         }
-        let (mean, spread) = (self.time_mean(transformed), self.time_spread(transformed));
-        Ok(times
+        let mean = total / self.event_count() as f64;
+        let spread = values
             .iter()
-            .map(|time| (at(time.events().start) - mean) / spread)
-            .collect())
-    }
-
-    fn time_mean(&self, transformed: &[f64]) -> f64 {
-        self.event_rows().map(|row| transformed[row]).sum::<f64>() / self.event_count() as f64
-    }
-
-    fn time_spread(&self, transformed: &[f64]) -> f64 {
-        let mean = self.time_mean(transformed);
-        self.event_rows()
-            .map(|row| (transformed[row] - mean).abs())
-            .fold(f64::MIN_POSITIVE, f64::max)
+            .map(|value| (value - mean).abs())
+            .fold(f64::MIN_POSITIVE, f64::max);
+        values
+            .iter_mut()
+            .for_each(|value| *value = (*value - mean) / spread);
+        Ok((values, spread))
     }
 
     /// Scales the residuals by the average information of an event, over the strata in which each

@@ -157,7 +157,7 @@ impl CoxFit {
         }
     }
 
-    pub(super) fn event_rows(&self) -> impl Iterator<Item = usize> {
+    fn event_rows(&self) -> impl Iterator<Item = usize> {
         self.sample
             .events()
             .map(|position| self.sample.sets.rows()[position] as usize)

@@ -8,7 +8,7 @@ use crate::diag::{Error, Notice, Result, count_of};
 use crate::doc::format::exact;
 use crate::eval::{Call, Command, Param};
 use crate::model::{MAX_COLUMNS, remember};
-use crate::value::{List, NA, Numbers, Value, Vector, ensure_room, names};
+use crate::value::{List, NA, Numbers, Value, Vector, ensure_room, names, paced};
 
 pub(super) const X: Param = Param::required("x", "The numbers to transform.");
 const DF: Param = Param::optional(
@@ -100,9 +100,8 @@ fn poly(call: &mut Call) -> Result<Value> {
         if !(1..=MAX_DEGREE).contains(&degree) {
             return Err(explain(call, SplineError::Degree));
         }
-        ensure_room(x.len() as f64, 16 * degree)?;
-        let power = |power: usize| x.iter().map(|x| x.powi(power as i32)).collect::<Vec<f64>>();
-        return Ok(numbered(&(1..=degree).map(power).collect::<Vec<_>>()).into());
+        let powers = |x: f64| (1..=degree).map(|power| x.powi(power as i32)).collect();
+        return Ok(by_rows(&x, degree, powers)?.into());
     }
     if call.value("coefs")?.as_vector().is_some() {
         return Err(call
@@ -183,29 +182,28 @@ fn knots(call: &mut Call, x: &[f64], fewest: usize) -> Result<Knots> {
 }
 
 pub(super) fn matrix(call: &mut Call, basis: &dyn Basis, x: &[f64]) -> Result<Vector> {
-    const ROWS_AT_ONCE: usize = 4096;
-    ensure_room(x.len() as f64, 16 * basis.size())?;
     if x.iter().any(|x| x.is_infinite()) {
         return Err(explain(call, SplineError::NotFinite));
     }
-    let mut columns = Vec::from_iter((0..basis.size()).map(|_| Vec::with_capacity(x.len())));
-    for rows in x.chunks(ROWS_AT_ONCE) {
-        call.interp.check_interrupt()?;
-        for (column, part) in columns.iter_mut().zip(basis.columns(rows)) {
-            column.extend(
-                part.into_iter()
-                    .map(|value| if value.is_nan() { NA } else { value }),
-            );
-        }
-    }
-    Ok(numbered(&columns))
+    by_rows(x, basis.size(), |x| basis.at(x))
 }
 
-fn numbered(columns: &[Vec<f64>]) -> Vector {
-    Vector::from_columns(columns).with_labels(
-        1,
-        names((1..=columns.len()).map(|number| number.to_string())),
-    )
+/// A matrix with numbered columns, and `row` for each value of `x` that is not missing.
+fn by_rows(x: &[f64], width: usize, row: impl Fn(f64) -> Vec<f64>) -> Result<Vector> {
+    ensure_room(x.len() as f64, 8 * width)?;
+    let mut cells = vec![0.0; x.len() * width];
+    for (position, &value) in paced(x).enumerate() {
+        let heights = if value.is_nan() {
+            vec![NA; width]
+        } else {
+            row(value)
+        };
+        for (column, height) in heights.into_iter().enumerate() {
+            cells[column * x.len() + position] = height;
+        }
+    }
+    let headings = names((1..=width).map(|number| number.to_string()));
+    Ok(Vector::matrix(Numbers::from(cells), x.len(), width).with_labels(1, headings))
 }
 
 fn with_knots(
