@@ -42,3 +42,11 @@ def test_a_file_larger_than_memory_is_refused(refusal, tmp_path, reader):
 @pytest.mark.parametrize("draw", ["plot(x)", "boxplot(x)", "lowess(x)", "matplot(x)"])
 def test_a_chart_of_more_points_than_memory_holds_is_refused(refusal, draw):
     assert "memory" in refusal(f"x <- numeric(4e7)\n{draw}")
+
+
+def test_a_stata_note_that_claims_gigabytes_is_not_allocated(refusal, tmp_path):
+    # Format 114 with one column, an empty field of an unknown type, and then the note.
+    start = bytes([114, 2, 1, 0, 1, 0]).ljust(109, b"\0") + b"\xfbx".ljust(201, b"\0")
+    path = tmp_path / "damaged.dta"
+    path.write_bytes(start + b"\x09\0\0\0\0" + b"\x01\xff\xff\xff\xff" + bytes(100))
+    assert "cannot be read" in refusal(f'read_dta("{path}")')

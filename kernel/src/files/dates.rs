@@ -6,7 +6,7 @@ use chrono::NaiveDate;
 use super::{Reading, excerpt};
 use crate::diag::{Error, Notice, Result};
 use crate::syntax::quote_name;
-use crate::value::{NA, Text};
+use crate::value::{NA, Text, claim_room, paced};
 
 /// Excel counts days from 1899-12-30.
 pub const EXCEL_DAYS_TO_1970: f64 = 25_569.0;
@@ -162,8 +162,9 @@ fn order_hints(cell: &str, call: &str) -> [String; 2] {
 /// Days since 1970-01-01. `subject` names the values in messages, as in "`entry`".
 pub fn recognise(cells: &[Option<Text>], subject: &str) -> Result<Reading<Vec<f64>>> {
     let mut evidence = Evidence::default();
+    claim_room(cells.len(), size_of::<Meaning>() + size_of::<f64>());
     let mut meanings = Vec::with_capacity(cells.len());
-    for (row, cell) in (1..).zip(cells) {
+    for (row, cell) in (1..).zip(paced(cells)) {
         let cell = cell
             .as_deref()
             .map(str::trim)
@@ -224,7 +225,7 @@ pub fn recognise(cells: &[Option<Text>], subject: &str) -> Result<Reading<Vec<f6
         Meaning::Either { month_first, .. } => month_first,
         _ => None,
     };
-    let value = meanings.into_iter().map(|m| day(m).unwrap_or(NA)).collect();
+    let value = paced(meanings).map(|m| day(m).unwrap_or(NA)).collect();
     Ok(Reading { value, notices })
 }
 

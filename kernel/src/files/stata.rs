@@ -53,16 +53,44 @@ impl Remaining<'_, '_> {
         let rest = self.0.get();
         let rest = rest.strip_prefix(section.as_bytes()).unwrap_or(rest);
         let entry = rest.strip_prefix(tag.as_bytes());
-        let word = entry.and_then(|entry| entry.get(offset..)?.first_chunk());
-        let length = word.map_or(0, |&word| match order {
-            ByteOrder::BigEndian => u32::from_be_bytes(word),
-            ByteOrder::LittleEndian => u32::from_le_bytes(word),
-        });
-        match length as usize <= rest.len() {
-            true => Ok(()),
-            false => Err(damaged("it is cut short")),
-        }
+        let counted = entry.and_then(|entry| entry.get(offset..));
+        counted.map_or(Ok(()), |counted| after_counted(counted, order).map(drop))
     }
+
+    /// Checks the length of every note and other characteristic, which the crate passes in one go.
+    fn check_characteristics(self, release: Release, order: ByteOrder) -> Result<()> {
+        let mut rest = self.0.get();
+        if release.is_xml_like() {
+            let tags: [&[u8]; 2] = [b"<characteristics>", b"</ch>"];
+            loop {
+                rest = match tags.iter().find_map(|tag| rest.strip_prefix(*tag)) {
+                    Some(after) => after,
+                    None if let Some(entry) = rest.strip_prefix(b"<ch>") => {
+                        after_counted(entry, order)?
+                    }
+                    None => break,
+                };
+            }
+        } else if release >= Release::V110 {
+            while let [1..=u8::MAX, entry @ ..] = rest {
+                rest = after_counted(entry, order)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// What follows a four-byte length and that many bytes. With no length there, nothing does.
+fn after_counted(bytes: &[u8], order: ByteOrder) -> Result<&[u8]> {
+    let Some((&word, rest)) = bytes.split_first_chunk() else {
+        return Ok(&[]);
+    };
+    let length = match order {
+        ByteOrder::BigEndian => u32::from_be_bytes(word),
+        ByteOrder::LittleEndian => u32::from_le_bytes(word),
+    };
+    let after = rest.get(length as usize..);
+    after.ok_or_else(|| damaged("it is cut short"))
 }
 
 enum Gathered {
@@ -216,16 +244,8 @@ fn parse(bytes: &[u8], encoding: &'static Encoding, progress: &dyn Progress) -> 
     ensure_room(cells, 2 * size_of::<f64>())?;
 
     let mut reader = reader.read_schema().map_err(damaged)?;
-    loop {
-        if release.is_xml_like() {
-            input.check_length("<characteristics>", "<ch>", 0, order)?;
-        } else if release >= Release::V110 {
-            input.check_length("", "", 1, order)?;
-        }
-        if reader.read_characteristic().map_err(damaged)?.is_none() {
-            break;
-        }
-    }
+    input.check_characteristics(release, order)?;
+    reader.skip_to_end().map_err(damaged)?;
 
     let mut reader = reader.into_record_reader().map_err(damaged)?;
     let variables = reader.schema().variables().to_vec();
