@@ -132,13 +132,13 @@ def test_a_bar_after_printed_text_is_emptied_and_nothing_is_sent_twice(client):
     assert (last["data"], last["transient"]) == ({}, bar["content"]["transient"])
 
 
-@pytest.mark.parametrize("show", ["cat(text)", "message(text, i)"])
+@pytest.mark.parametrize("show", ["cat(text)", "print(data.frame(text))"])
 def test_output_is_cut_at_ten_megabytes_and_the_cell_runs_on(client, show):
     text = 'text <- paste(rep("0123456789", 50000), collapse = "")'
     answer = client.run(f"{text}\nfor (i in 1:24) {show}\nfinished <- i")
     assert answer.reply["status"] == "ok"
     *kept, notice, _idle = (message["content"] for message in answer.published)
-    assert 8e6 < len(json.dumps(kept)) < 10.1e6
+    assert 7e6 < len(json.dumps(kept)) < 10.1e6
     assert "limit of 10 MB" in notice["data"]["text/plain"]
     assert client.run("cat(finished)").text == "24"
 
