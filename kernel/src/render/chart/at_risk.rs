@@ -36,15 +36,19 @@ impl<'a> Rows<'a> {
         }
         let key = Key::new(panel, drawings, f64::INFINITY);
         let entries = key.map(|key| key.entries).unwrap_or_default();
-        let rows = sources.iter().map(|source| {
+        let labels = sources.iter().map(|source| {
             let listed = entries
                 .iter()
                 .find(|entry| entry.group.is_some() && entry.group == source.group);
             let label = listed.map(|entry| &entry.label).or(source.group.as_ref());
+            label.map_or("", String::as_str)
+        });
+        let labels = FONT.shorten_apart(&labels.collect::<Vec<_>>(), WIDEST_LABEL);
+        let rows = sources.iter().zip(labels).map(|(source, label)| {
             let drawn = drawings.iter().find(|each| each.group == source.group);
             Row {
                 source,
-                label: FONT.shorten(label.map_or("", String::as_str), WIDEST_LABEL),
+                label,
                 paint: drawn.map_or(Paint::INK, |each| Paint::solid(each.pen.paint.colour)),
             }
         });

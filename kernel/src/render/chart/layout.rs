@@ -21,6 +21,7 @@ pub const TITLE_MARGIN: f64 = 8.0;
 /// The extension can find room for this many in a narrower frame.
 const FEW_CALLOUTS: usize = 2;
 const USUAL_WIDTH: f64 = 720.0;
+const ROOM_FOR_NAMES: f64 = 320.0;
 const NARROWEST_FRAME: f64 = 140.0;
 const SMALLEST_FRAME: f64 = 30.0;
 const TALLEST_FRAME: f64 = 2_400.0;
@@ -144,6 +145,11 @@ impl<'a> Figure<'a> {
         if width.is_none() && columns > 1.0 {
             let keys = figure.plots.iter().filter_map(|plot| plot.key.as_ref());
             first_width += keys.map(Key::margin).fold(0.0, f64::max).min(180.0).round();
+        } else if let (None, [plot]) = (width, figure.plots.as_slice()) {
+            // Long names, at both sides of a survival chart, must not squeeze its curves.
+            let key = plot.key.as_ref().map_or(0.0, Key::margin);
+            let rows = plot.at_risk.as_ref().map_or(0.0, at_risk::Rows::margin);
+            first_width += (key + rows - ROOM_FOR_NAMES).clamp(0.0, 180.0).round();
         }
         for plot in &mut figure.plots {
             plot.resize(first_width / columns - 90.0, 260.0);

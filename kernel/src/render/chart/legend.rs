@@ -63,8 +63,10 @@ impl Key {
                 ..Entry::default()
             });
         }
-        for entry in &mut entries {
-            entry.label = FONT.shorten(&entry.label, WIDEST_LABEL);
+        let labels: Vec<&str> = entries.iter().map(|entry| &*entry.label).collect();
+        let labels = FONT.shorten_apart(&labels, WIDEST_LABEL);
+        for (entry, label) in entries.iter_mut().zip(labels) {
+            entry.label = label;
         }
         let heat_label = panel.layers.iter().find_map(|layer| match &layer.mark {
             Mark::HeatMap { label, .. } => Some(label),

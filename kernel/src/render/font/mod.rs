@@ -5,6 +5,7 @@
 use std::sync::{Arc, LazyLock};
 
 use resvg::usvg::fontdb::Database;
+use rustc_hash::FxHashSet;
 use ttf_parser::Face;
 
 pub const FAMILIES: &str = "Arimo, Arial, Helvetica, Liberation Sans, sans-serif";
@@ -71,6 +72,49 @@ impl Font {
         fitting.chain(['…']).collect()
     }
 
+    /// As [`Font::shorten`], but labels that differ only far from their start stay different:
+    /// the words that all start with go first, and then the middle of each.
+    pub fn shorten_apart(self, labels: &[&str], room: f64) -> Vec<String> {
+        let distinct = |texts: &[String]| texts.iter().collect::<FxHashSet<_>>().len();
+        let shortened =
+            |texts: &[String]| Vec::from_iter(texts.iter().map(|text| self.shorten(text, room)));
+        let whole: Vec<String> = labels
+            .iter()
+            .map(|label| label.replace('\n', " "))
+            .collect();
+        if distinct(&shortened(&whole)) == distinct(&whole) {
+            return shortened(&whole);
+        }
+
+        let first = whole.first().map_or("", String::as_str);
+        let word_starts = first.match_indices(' ').map(|(at, _)| at + 1);
+        let is_shared = |&end: &usize| whole.iter().all(|label| label.starts_with(&first[..end]));
+        let shared = word_starts.take_while(is_shared).last();
+        let rest =
+            |label: &String| shared.map_or(label.clone(), |end| format!("…{}", &label[end..]));
+        let rests: Vec<String> = whole.iter().map(rest).collect();
+        if distinct(&shortened(&rests)) == distinct(&whole) {
+            return shortened(&rests);
+        }
+        rests
+            .iter()
+            .map(|label| self.without_middle(label, room))
+            .collect()
+    }
+
+    fn without_middle(self, words: &str, room: f64) -> String {
+        if self.width(words) <= room {
+            return words.to_owned();
+        }
+        let mut used = 0.0;
+        let before_end = words.trim_end_matches(|letter| {
+            used += self.advance(letter);
+            used <= 0.4 * room
+        });
+        let end = &words[before_end.len()..];
+        self.shorten(words, room - self.width(end)) + end
+    }
+
     /// Breaks lines between words, and inside a word that is wider than `room` by itself.
     pub fn wrap(self, words: &str, room: f64) -> String {
         let mut lines = Vec::new();
@@ -96,5 +140,25 @@ impl Font {
             Some(f64::from(units) / f64::from(face.units_per_em()))
         });
         self.size * ems.unwrap_or(1.0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn long_labels_that_start_alike_stay_different_and_fit() {
+        let (font, room) = (Font::regular(12.0), 170.0);
+        let labels = [
+            "arm=Standard chemotherapy with radiotherapy alone, sex=1",
+            "arm=Standard chemotherapy with radiotherapy alone, sex=2",
+            "arm=Standard chemotherapy with surgery, sex=1",
+        ];
+        assert_eq!(font.shorten_apart(&labels[..2], room), ["…sex=1", "…sex=2"]);
+        let short = font.shorten_apart(&labels, room);
+        assert!(short[0].ends_with("sex=1") && short[1].ends_with("sex=2"));
+        assert_eq!(short[2], "…surgery, sex=1");
+        assert!(font.widest(&short) <= room);
     }
 }

@@ -90,6 +90,8 @@ pub fn layout(figure: &Figure) -> Value {
         annotations.extend(plot.callouts.iter().map(|each| callout(each, plot, &names)));
     }
     layout["annotations"] = to_json(annotations);
+    // A decimal point and no thousands mark, as in the image.
+    layout["separators"] = json!(".");
     layout
 }
 
@@ -111,10 +113,21 @@ fn add_axes(layout: &mut Value, plot: &Plot, names: &Names, paper: Paper) {
             .constrain(AxisConstrain::Domain)
             .scale_anchor(names.of("x"));
     }
-    for (kind, axis, title) in [("xaxis", x, plot.x_title()), ("yaxis", y, plot.y_title())] {
+    for (kind, axis, ruler, title) in [
+        ("xaxis", x, &plot.x, plot.x_title()),
+        ("yaxis", y, &plot.y, plot.y_title()),
+    ] {
         let title = Title::with_text(escape(&title)).font(font(AXIS_TITLE_FONT, Paint::INK));
         let mut axis = to_json(axis.title(title));
         axis["title"]["standoff"] = json!(TITLE_GAP);
+        if ruler.scale == Scale::Date {
+            // Days, months or years, by the distance between ticks, written as in the image.
+            axis["tickformatstops"] = json!([
+                {"dtickrange": ["M12", null], "value": "%Y"},
+                {"dtickrange": ["M1", null], "value": "%Y-%m"},
+                {"dtickrange": [null, null], "value": "%Y-%m-%d"},
+            ]);
+        }
         layout[names.of(kind)] = axis;
     }
     if let (Some(rows), Some(area)) = (&plot.at_risk, plot.at_risk_area()) {
@@ -152,8 +165,10 @@ fn axis(ruler: &Ruler, source: &doc::Axis, has_rows_under_ticks: bool) -> Axis {
     let is_chosen = source.hidden || source.ticks.is_some() || source.tick_step.is_some();
     if is_plain && !is_chosen && !has_rows_under_ticks {
         let is_ordinary = ruler.ticks.iter().all(|tick| !tick.label.contains('e'));
+        // Dates are long, and more of them would overlap.
+        let spare = if ruler.scale == Scale::Date { 0 } else { 2 };
         return axis
-            .n_ticks(ruler.ticks.len() + 2)
+            .n_ticks(ruler.ticks.len() + spare)
             .exponent_format(match is_ordinary {
                 true => plotly::common::ExponentFormat::None,
                 false => plotly::common::ExponentFormat::SmallE,
