@@ -4,7 +4,11 @@ use std::hash::Hash;
 
 use rustc_hash::FxHashMap;
 
-use super::{Data, SortKey, Vector, is_na, order};
+use super::data::make_room;
+use super::{Data, SortKey, Vector, checkpoint, claim_room, collected, is_na, order, paced};
+
+/// Rows hashed between looks at the interrupt.
+const ROWS_AT_ONCE: usize = 1 << 16;
 
 /// The distinct combinations of some vectors of one length. Missing is a value like any other.
 #[derive(Clone, Debug, Default)]
@@ -29,14 +33,14 @@ impl Groups {
         let values = vectors.iter().map(|vector| vector.take(&groups.first_rows));
         let values: Vec<Vector> = values.collect();
         let sorted = order(&values.iter().map(SortKey::from).collect::<Vec<_>>());
-        let mut rank = vec![0; sorted.len()];
+        let mut rank = collected(std::iter::repeat_n(0, sorted.len()));
         for (place, &group) in sorted.iter().enumerate() {
             rank[group] = place as u32;
         }
         for group in &mut groups.of_row {
             *group = rank[*group as usize];
         }
-        groups.first_rows = sorted.iter().map(|&old| groups.first_rows[old]).collect();
+        groups.first_rows = collected(sorted.iter().map(|&old| groups.first_rows[old]));
         groups
     }
 
@@ -46,8 +50,9 @@ impl Groups {
 
     /// The rows of each group.
     pub fn rows(&self) -> Vec<Vec<usize>> {
+        claim_room(3 * self.count() + 2 * self.of_row.len(), size_of::<usize>());
         let mut rows = vec![Vec::new(); self.count()];
-        for (row, &group) in self.of_row.iter().enumerate() {
+        for (row, &group) in paced(&self.of_row).enumerate() {
             rows[group as usize].push(row);
         }
         rows
@@ -80,6 +85,7 @@ impl Groups {
         if missing > 2 * codes.len() {
             return Self::of_keys(codes);
         }
+        claim_room(codes.len() + 5 * missing, size_of::<u32>());
         let mut seen = vec![UNSEEN; missing + 1];
         let (mut of_row, mut first_rows) = (vec![0; codes.len()], Vec::new());
         for (row, (code, group)) in codes.zip(&mut of_row).enumerate() {
@@ -96,10 +102,28 @@ impl Groups {
     fn of_keys<K: Hash + Eq>(keys: impl Iterator<Item = K>) -> Self {
         let mut seen = FxHashMap::default();
         let mut first_rows = Vec::new();
-        let mut of_row = Vec::with_capacity(keys.size_hint().0);
+        let (rows, mut of_row) = (keys.size_hint().0, Vec::new());
+        make_room(&mut of_row, rows);
         for (row, key) in keys.enumerate() {
+            if row % ROWS_AT_ONCE == 0 {
+                checkpoint();
+            }
             // Most keys have been seen, and a plain look-up costs half what an entry does.
             of_row.push(seen.get(&key).copied().unwrap_or_else(|| {
+                if seen.len() >= ROWS_AT_ONCE && seen.len() == seen.capacity() {
+                    // Growing cannot be interrupted, so when most keys are new it is done once.
+                    let more = if 2 * seen.len() > row {
+                        rows.saturating_sub(row)
+                    } else {
+                        seen.len()
+                    };
+                    claim_room(
+                        seen.len() + more,
+                        3 * size_of::<(K, u32)>() + size_of::<usize>(),
+                    );
+                    seen.reserve(more);
+                    first_rows.reserve_exact(more);
+                }
                 seen.insert(key, first_rows.len() as u32);
                 first_rows.push(row);
                 first_rows.len() as u32 - 1
