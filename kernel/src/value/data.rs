@@ -82,13 +82,24 @@ fn gather<T: Element>(items: &[T], positions: impl Iterator<Item = usize>) -> Ve
     collected(positions.map(at))
 }
 
-/// As `collect`, after claiming the room that the items are known to need.
+/// As `collect`, but claiming room before each allocation.
 pub fn collected<T>(items: impl Iterator<Item = T>) -> Vec<T> {
-    let (known, _) = items.size_hint();
-    if known > FEW {
-        claim_room(known, size_of::<T>());
+    match items.size_hint() {
+        (_, Some(..=FEW)) => items.collect(),
+        (least, Some(most)) if least == most => {
+            claim_room(most, size_of::<T>());
+            items.collect()
+        }
+        _ => {
+            let mut all = Vec::new();
+            items.for_each(|item| {
+                let length = all.len() + 1;
+                make_room(&mut all, length);
+                all.push(item);
+            });
+            all
+        }
     }
-    items.collect()
 }
 
 /// Makes `items` able to hold `length` in all, with some to spare so that appending stays cheap.

@@ -175,6 +175,11 @@ impl Vector {
         self.data.is_empty()
     }
 
+    /// Whether it is known to have no names, class or shape.
+    pub fn is_bare(&self) -> bool {
+        self.meta.is_none()
+    }
+
     pub fn class(&self) -> &Class {
         self.meta.as_ref().map_or(&Class::Plain, |meta| &meta.class)
     }

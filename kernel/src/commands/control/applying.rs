@@ -5,8 +5,8 @@ use atrisk_core::progress::Progress;
 use crate::diag::{Error, Result, count_of};
 use crate::eval::{Call, Command, Param};
 use crate::value::{
-    Argument, FromValue, Kind, List, Names, Text, Value, Vector, combine, concatenate, ensure_room,
-    names, paced,
+    Argument, FromValue, Kind, List, Names, Text, Value, Vector, checkpoint, combine, concatenate,
+    ensure_room, names, paced,
 };
 
 const X: Param = Param::required("X", "A vector, a list, or a data frame's columns.");
@@ -97,6 +97,7 @@ fn collect(
     let mut results = Vec::with_capacity(count);
     for turn in 0..count {
         watch.report(turn as f64 / count as f64)?;
+        checkpoint();
         results.push(work(call, turn)?);
     }
     List::new(results).checked()

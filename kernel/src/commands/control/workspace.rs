@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use crate::commands::text::checked_digits;
-use crate::diag::{Error, Result, Source};
+use crate::diag::{Error, Result, Source, quoted_listing};
 use crate::eval::{Call, Command, Param, ShowOptions};
 use crate::files::FileLog;
 use crate::syntax::parse;
@@ -54,10 +54,12 @@ fn remove(call: &mut Call) -> Result<Value> {
             })?,
         });
     }
-    for name in names {
-        if call.scope.remove(&name).is_none() {
-            call.note(format!("there is no variable `{name}` to remove"));
-        }
+    names.retain(|name| call.scope.remove(name).is_none());
+    if !names.is_empty() {
+        call.note(format!(
+            "there is no variable {} to remove",
+            quoted_listing(names)
+        ));
     }
     call.invisible(Value::Null)
 }

@@ -7,7 +7,7 @@ use crate::eval::{Call, Command, Param};
 use crate::syntax::is_plain_name;
 use crate::value::{
     Class, Frame, FromValue, List, Names, RowNames, Text, Value, Vector, claim_room, concatenate,
-    join_responses, make_unique, names, paced,
+    ensure_room, join_responses, make_unique, names, paced,
 };
 
 pub const COMMANDS: &[Command] = &[Command::new("cbind", bind)
@@ -120,6 +120,7 @@ fn bind_columns(pieces: &[Piece], by_rows: bool) -> Result<Option<Vector>> {
                 .hint("each needs the same number of values, or just one"));
             }
         };
+        ensure_room((labels.len() + width) as f64, 2 * size_of::<Text>())?;
         match part.matrix_size() {
             Some(_) => labels.extend(
                 (0..width).map(|i| part.labels(1).map(|own| own[i].clone()).unwrap_or_default()),

@@ -68,7 +68,7 @@ pub fn as_matrix(call: &mut Call, name: &str) -> Result<Vector> {
 
 pub fn transposed(matrix: &Vector) -> Vector {
     let (rows, columns) = matrix.matrix_size().unwrap_or((matrix.len(), 1));
-    let cells = (0..rows).flat_map(|row| (0..columns).map(move |column| column * rows + row));
+    let cells = (0..rows * columns).map(|cell| cell % columns * rows + cell / columns);
     let titles = matrix.shape().and_then(|shape| shape.titles.as_ref());
     let shape = Shape {
         dims: vec![columns, rows],

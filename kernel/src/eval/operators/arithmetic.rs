@@ -4,7 +4,26 @@ use super::{recycle, recycle_slowly, require_numeric};
 use crate::diag::{Notice, Result};
 use crate::eval::Interpreter;
 use crate::syntax::BinaryOp;
-use crate::value::{Kind, Vector};
+use crate::value::{Data, Kind, Vector};
+
+/// The commonest step of a loop: two single plain numbers, at least one of them a double.
+pub fn on_single_numbers(op: &BinaryOp, left: &Vector, right: &Vector) -> Option<f64> {
+    let single = |side: &Vector| match side.data() {
+        _ if side.len() != 1 || !side.is_bare() => None,
+        Data::Double(numbers) => numbers.first().copied(),
+        Data::Integer(numbers) => numbers.first()?.map(f64::from),
+        _ => None,
+    };
+    let (x, y) = (single(left)?, single(right)?);
+    match op {
+        _ if left.kind().max(right.kind()) != Kind::Double => None,
+        BinaryOp::Add => Some(x + y),
+        BinaryOp::Subtract => Some(x - y),
+        BinaryOp::Multiply => Some(x * y),
+        BinaryOp::Divide => Some(x / y),
+        _ => None,
+    }
+}
 
 pub fn arithmetic(
     interp: &mut Interpreter,

@@ -45,6 +45,7 @@ fn subtracted_dates(interp: &mut Interpreter, vector: &Vector, side: &str) -> Re
     if !look_like_dates(texts) {
         return text_as_dates(vector);
     }
+    ensure_room(texts.len() as f64, 64)?;
     let reading = recognise(texts, &format!("the {side} side of `-`"))?;
     for notice in reading.notices {
         interp.notify(notice);

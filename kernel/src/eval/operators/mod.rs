@@ -122,6 +122,9 @@ fn on_vectors(
     left: &Vector,
     right: &Vector,
 ) -> Result<Vector> {
+    if let Some(number) = arithmetic::on_single_numbers(op, left, right) {
+        return Ok(number.into());
+    }
     if *op == BinaryOp::Range {
         return range(left, right);
     }

@@ -33,8 +33,13 @@ fn visible_rows(count: usize, width: usize, options: ShowOptions) -> Vec<usize> 
     } else {
         EXCERPT_ROWS
     };
-    let most = MOST_CELLS / width.clamp(1, MOST_COLUMNS) + 1;
-    let shown = options.limit.unwrap_or(usual).min(count).min(most);
+    let width = width.clamp(1, MOST_COLUMNS);
+    let shown = options
+        .limit
+        .unwrap_or(usual)
+        .min(count)
+        .min(MOST_CELLS / width + 1);
+    claim_room(shown * (width + 1), BYTES_PER_CELL);
     (0..shown - shown / 2)
         .chain(count - shown / 2..count)
         .collect()
