@@ -17,6 +17,7 @@ SOCKET_TYPES = {
     "iopub": zmq.SUB,
     "hb": zmq.REQ,
 }
+OUTPUT_TYPES = {"stream", "display_data", "execute_result", "error"}
 ENDLESS = "while (TRUE) {}"
 
 
@@ -79,6 +80,17 @@ class Answer:
     @property
     def text(self):
         return "".join(content["text"] for content in self.all("stream"))
+
+    @property
+    def outputs(self):
+        """What the cell shows in the end, whether or not it ran long enough for a progress bar."""
+        outputs = []
+        for message in self.published:
+            if message["msg_type"] == "clear_output":
+                outputs.clear()
+            elif message["msg_type"] in OUTPUT_TYPES and "transient" not in message["content"]:
+                outputs.append(message["content"])
+        return outputs
 
     def all(self, msg_type):
         return [m["content"] for m in self.published if m["msg_type"] == msg_type]

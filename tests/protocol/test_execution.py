@@ -137,7 +137,7 @@ def test_output_is_cut_at_ten_megabytes_and_the_cell_runs_on(client, show):
     text = 'text <- paste(rep("0123456789", 50000), collapse = "")'
     answer = client.run(f"{text}\nfor (i in 1:24) {show}\nfinished <- i")
     assert answer.reply["status"] == "ok"
-    *kept, notice, _idle = (message["content"] for message in answer.published)
+    *kept, notice = answer.outputs
     assert 7e6 < len(json.dumps(kept)) < 10.1e6
     assert "limit of 10 MB" in notice["data"]["text/plain"]
     assert client.run("cat(finished)").text == "24"
@@ -145,7 +145,7 @@ def test_output_is_cut_at_ten_megabytes_and_the_cell_runs_on(client, show):
 
 def test_a_long_curve_is_thinned_but_its_fields_stay_exact(client):
     answer = client.run("fit <- survfit(Surv(1:50000) ~ 1)\nplot(fit)\ncat(length(fit$surv))")
-    (chart,) = answer.all("display_data")
+    (chart,) = (output for output in answer.outputs if "data" in output)
     traces = chart["data"]["application/vnd.plotly.v1+json"]["data"]
     (curve,) = (trace for trace in traces if trace["meta"]["role"] == "curve")
     assert 500 < len(curve["x"]) <= 2000
@@ -155,6 +155,6 @@ def test_a_long_curve_is_thinned_but_its_fields_stay_exact(client):
 
 def test_a_table_far_beyond_the_limit_shows_its_start_and_the_note(client):
     answer = client.run("print(data.frame(a = 1:60000, b = 0), max = 1e6)")
-    start, notice = (shown["data"]["text/plain"] for shown in answer.all("display_data"))
+    start, notice = (shown["data"]["text/plain"] for shown in answer.outputs)
     assert " 1000 " in start and "60000" not in start.split("\n", 1)[1]
     assert "limit of 10 MB" in notice
