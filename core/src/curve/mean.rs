@@ -153,7 +153,7 @@ impl Curve {
     ///
     /// It is NaN where S(t) is 0 and after follow-up. Unless the curve reaches 0, the
     /// area stops short and the true value is larger.
-    pub fn mean_residual_life(&self, times: &[f64]) -> Vec<f64> {
+    pub fn mean_residual_life<'t>(&self, times: impl IntoIterator<Item = &'t f64>) -> Vec<f64> {
         let end = self.last_time();
         let rectangles = self.rectangles(end);
         let residual = |&time: &f64| {
@@ -170,6 +170,6 @@ impl Curve {
                     area.max(0.0) / survival
                 })
         };
-        times.iter().map(residual).collect()
+        times.into_iter().map(residual).collect()
     }
 }

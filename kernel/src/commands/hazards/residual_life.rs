@@ -49,7 +49,7 @@ impl Residuals {
         };
         Self {
             survival: paced(&time).map(survival).collect(),
-            life: curve.mean_residual_life(&time),
+            life: curve.mean_residual_life(paced(&time)),
             time,
         }
     }

@@ -88,7 +88,7 @@ impl LifeLines {
             ..Style::default()
         };
         let layer = |(style, rows): (Style, Vec<usize>)| {
-            let segments = rows.iter().map(|&row| self.segments[row]).collect();
+            let segments = paced(&rows).map(|&row| self.segments[row]).collect();
             self.with_hover(Layer::segments(segments).style(style), &rows)
         };
         let sets = alike(self.drawn().map(|row| (row, style(row))));
@@ -130,7 +130,7 @@ impl LifeLines {
     }
 
     fn column(&self, rows: &[usize], part: fn(&Segment) -> f64) -> Vec<f64> {
-        rows.iter().map(|&row| part(&self.segments[row])).collect()
+        paced(rows).map(|&row| part(&self.segments[row])).collect()
     }
 
     fn with_hover(&self, layer: Layer, rows: &[usize]) -> Layer {

@@ -9,7 +9,7 @@ use crate::diag::Result;
 use crate::eval::{Call, Command, Param};
 use crate::value::{
     Frame, List, NA, NOWHERE, Numbers, RowNames, Value, Vector, concatenate, ensure_room, names,
-    number_text,
+    number_text, paced,
 };
 
 const LEX: Param = Param::required("lex", "Follow-up made by `Lexis`.");
@@ -70,7 +70,8 @@ fn split_lexis(call: &mut Call) -> Result<Value> {
         ));
     }
 
-    let elapsed: Vec<f64> = (split.row.iter().zip(&split.start))
+    let elapsed: Vec<f64> = paced(&split.row)
+        .zip(&split.start)
         .map(|(&row, start)| {
             if start.is_nan() {
                 0.0
@@ -83,7 +84,6 @@ fn split_lexis(call: &mut Call) -> Result<Value> {
     table.set("lex.id", lexis.id.take(&split.row).into())?;
     let mut all_breaks = Vec::new();
     for other in &lexis.scales {
-        call.interp.check_interrupt()?;
         let mut known = other.breaks.clone();
         let times: Vec<f64> = if other.name == scale.name {
             known = checked_breaks(&[&known, breaks.points()].concat())?
@@ -91,7 +91,7 @@ fn split_lexis(call: &mut Call) -> Result<Value> {
                 .to_vec();
             split.start.clone()
         } else {
-            let pieces = split.row.iter().zip(&elapsed);
+            let pieces = paced(&split.row).zip(&elapsed);
             pieces
                 .map(|(&row, elapsed)| other.entry[row] + elapsed)
                 .collect()
@@ -100,12 +100,10 @@ fn split_lexis(call: &mut Call) -> Result<Value> {
         all_breaks.push((other.name.clone(), known.into()));
     }
     table.set("lex.dur", durations(&lexis, &split, &elapsed).into())?;
-    call.interp.check_interrupt()?;
     table.set("lex.Cst", lexis.state.take(&split.row).into())?;
     table.set("lex.Xst", exit_states(&lexis, &split)?.into())?;
     for (name, column) in lexis.table.entries() {
         if table.position(name).is_none() {
-            call.interp.check_interrupt()?;
             table.push(name.clone(), column.take_rows(&split.row))?;
         }
     }
@@ -119,12 +117,12 @@ fn durations(lexis: &Lexis, split: &Split, elapsed: &[f64]) -> Vec<f64> {
         true => lexis.duration[split.row[piece]] - elapsed[piece],
         false => split.stop[piece] - split.start[piece],
     };
-    (0..elapsed.len()).map(duration).collect()
+    paced(0..elapsed.len()).map(duration).collect()
 }
 
 fn exit_states(lexis: &Lexis, split: &Split) -> Result<Vector> {
     let both = concatenate(&[&lexis.state, &lexis.exit_state])?;
-    let pieces = split.row.iter().zip(&split.last);
+    let pieces = paced(&split.row).zip(&split.last);
     let places = pieces.map(|(&row, &last)| row + usize::from(last) * lexis.state.len());
     Ok(both.take(&places.collect::<Vec<_>>()))
 }
