@@ -180,7 +180,7 @@ impl RiskSums<'_> {
             }
             add_scaled(excess, -1.0, expected);
             let rows = self.data.x.block(block);
-            part.information.add(rows, expected);
+            part.information.add(rows, expected, progress)?;
             rows.add_weighted_sum(excess, &mut part.score);
         }
         Ok(())
@@ -220,7 +220,11 @@ impl RiskSums<'_> {
                     weights.push(-factor * (twice - typical * once));
                 }
             }
-            information.add(Rows::new(&means[..weights.len() * width], width), &weights);
+            information.add(
+                Rows::new(&means[..weights.len() * width], width),
+                &weights,
+                progress,
+            )?;
         }
         Ok(())
     }

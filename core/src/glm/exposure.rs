@@ -121,6 +121,7 @@ impl Stays {
                     (low, high) = (low.div_ceil(2), high / 2);
                 }
             }
+            Ok(())
         };
         let (mut bands, mut tree) =
             fold_blocks(self.rows.len(), progress, empty, add, |sums, later| {

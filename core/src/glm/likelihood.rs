@@ -171,7 +171,9 @@ impl Likelihood<'_> {
             let rows = self.rows(range);
             totals.half_deviance += newton::dot(&block.half_deviance, &ONES);
             rows.add_weighted_sum(&block.score[..count], &mut totals.score);
-            totals.information.add(rows, &block.information[..count]);
+            totals
+                .information
+                .add(rows, &block.information[..count], self.progress)
         };
         let merge = |totals: &mut Totals, later: Totals| {
             totals.half_deviance += later.half_deviance;
@@ -193,6 +195,7 @@ impl Likelihood<'_> {
         let add = |total: &mut f64, range: Range<usize>| {
             let counted = range.filter(|row| self.data.weight(*row) > 0.0);
             *total += counted.map(&term).sum::<f64>();
+            Ok(())
         };
         let rows = self.data.response.len();
         fold_blocks(rows, self.progress, || 0.0, add, |sum, part| *sum += part)

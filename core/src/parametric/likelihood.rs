@@ -63,15 +63,23 @@ impl Likelihood<'_> {
         let laws = layout.laws(parameters);
         let add = |totals: &mut Totals, rows: Range<usize>| {
             if (rows.start / BLOCK).is_multiple_of(self.stride) {
-                self.add_block(totals, rows, parameters, &laws);
+                self.add_block(totals, rows, parameters, &laws, progress)?;
             }
+            Ok(())
         };
         let rows = self.covariates.rows();
         let totals = fold_blocks(rows, progress, || Totals::new(layout), add, Totals::merge)?;
         Ok(totals.finish(layout))
     }
 
-    fn add_block(&self, totals: &mut Totals, rows: Range<usize>, parameters: &[f64], laws: &[Law]) {
+    fn add_block(
+        &self,
+        totals: &mut Totals,
+        rows: Range<usize>,
+        parameters: &[f64],
+        laws: &[Law],
+        progress: &dyn Progress,
+    ) -> Result<(), Cancelled> {
         let (count, block) = (rows.len(), self.covariates.block(rows.clone()));
         let eta = &mut [0.0; BLOCK][..count];
         block.linear_predictor(parameters, eta);
@@ -97,7 +105,9 @@ impl Likelihood<'_> {
             _ => self.add_rows(totals, &mut factors, rows.clone(), eta, laws),
         }
         block.add_weighted_sum(&factors.score[..count], &mut totals.score);
-        totals.information.add(block, &factors.information[..count]);
+        totals
+            .information
+            .add(block, &factors.information[..count], progress)?;
         let layout = self.layout();
         if layout.spreads() == 1 {
             block.add_weighted_sum(
@@ -116,6 +126,7 @@ impl Likelihood<'_> {
             let sums = &mut totals.borders[layout.strata].coefficients;
             block.add_weighted_sum(&factors.skew[..count], sums);
         }
+        Ok(())
     }
 
     fn add_rows(

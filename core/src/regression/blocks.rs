@@ -28,14 +28,14 @@ pub fn fold_blocks<T: Send>(
     rows: usize,
     progress: &dyn Progress,
     empty: impl Fn() -> T + Sync,
-    add: impl Fn(&mut T, Range<usize>) + Sync,
+    add: impl Fn(&mut T, Range<usize>) -> Result<(), Cancelled> + Sync,
     merge: impl Fn(&mut T, T) + Sync,
 ) -> Result<T, Cancelled> {
     let task = |range: Range<usize>| {
         let mut total = empty();
         for start in range.clone().step_by(BLOCK) {
             progress.check()?;
-            add(&mut total, start..range.end.min(start + BLOCK));
+            add(&mut total, start..range.end.min(start + BLOCK))?;
         }
         Ok(total)
     };

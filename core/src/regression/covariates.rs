@@ -127,6 +127,7 @@ impl Covariates {
         let add = |sums: &mut Vec<f64>, range: Range<usize>| {
             self.block(range.clone())
                 .add_weighted_sum(&weights[range], sums);
+            Ok(())
         };
         let merge = |sums: &mut Vec<f64>, parts: Vec<f64>| {
             for (sum, part) in sums.iter_mut().zip(parts) {
@@ -161,7 +162,7 @@ impl Covariates {
             self.rows,
             progress,
             || CrossProduct::new(self.width()),
-            |total, range| total.add(self.block(range.clone()), weights(range)),
+            |total, range| total.add(self.block(range.clone()), weights(range), progress),
             CrossProduct::merge,
         )?;
         Ok(total.finish())

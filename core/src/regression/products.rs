@@ -5,6 +5,7 @@ use pulp::{Arch, Simd, WithSimd};
 use super::{BLOCK, vectorised};
 use crate::cache::prefetch;
 use crate::newton::{Symmetric, dot};
+use crate::progress::{Cancelled, Progress};
 
 /// The most numbers in one vector register.
 const WIDEST: usize = 8;
@@ -111,18 +112,26 @@ impl CrossProduct {
     }
 
     /// Adds `rows`, each with its weight.
-    pub fn add(&mut self, rows: Rows<'_>, weights: &[f64]) {
+    pub fn add(
+        &mut self,
+        rows: Rows<'_>,
+        weights: &[f64],
+        progress: &dyn Progress,
+    ) -> Result<(), Cancelled> {
         if self.width == 0 {
-            return;
+            return Ok(());
         }
         let panels = rows.values.chunks(PANEL * self.width);
         for (values, weights) in panels.zip(weights.chunks(PANEL)) {
+            // With thousands of columns, a whole block would keep an interrupt waiting.
+            progress.check()?;
             Arch::new().dispatch(Panel {
                 rows: Rows::new(values, self.width),
                 total: self,
                 weights,
             });
         }
+        Ok(())
     }
 
     /// Adds another total of the same width.
