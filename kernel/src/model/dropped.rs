@@ -8,6 +8,8 @@ use crate::value::{Frame, Value};
 pub struct Dropped {
     /// The positions of the rows left out, among those that `subset` chose.
     pub rows: Vec<usize>,
+    /// Their positions in the data.
+    pub(super) sources: Vec<usize>,
     /// How many values each column lacks. A row may count under several.
     pub by_column: Vec<(String, usize)>,
 }

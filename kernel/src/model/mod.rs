@@ -5,6 +5,7 @@ mod design;
 mod dropped;
 pub mod fit;
 mod frame;
+mod gathering;
 mod new_data;
 pub mod params;
 mod terms;

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::frame::evaluate;
+use super::gathering::evaluate;
 use super::{Dropped, ModelFrame, Role, Variable};
 use crate::diag::{Error, Notice, Result, count_of};
 use crate::eval::Interpreter;
