@@ -6,6 +6,8 @@ PROFILE ?= release
 # Extra arguments, as in `make lab LAB=--no-browser` or `make test-python PYTEST='-k zoom'`.
 LAB ?=
 PYTEST ?=
+# How long `make fuzz` spends on each target.
+FUZZ_SECONDS ?= 120
 
 VENV := $(CURDIR)/.venv
 export PATH := $(VENV)/bin:$(PATH)
@@ -20,7 +22,7 @@ AS_ROOT := $(filter 0,$(shell id -u))
 .NOTPARALLEL:
 .PHONY: lab wheel install chromium test lint lint-rust lint-python lint-extension \
 	test-rust test-python test-protocol test-packaging test-notebooks test-browser \
-	lint-helper test-rust-cells reference bench
+	lint-helper test-rust-cells reference bench fuzz
 
 lab: install
 	.venv/bin/python -m jupyterlab $(if $(AS_ROOT),--allow-root) --ServerApp.root_dir=. $(LAB) \
@@ -77,6 +79,15 @@ bench: .venv/bench.stamp install
 	.venv/bin/python benchmarks/scaling.py
 	.venv/bin/python benchmarks/classroom.py
 	.venv/bin/atrisk run benchmarks/simulation.R
+
+# An input that fails is kept in fuzz/found/.
+fuzz:
+	cp Cargo.lock fuzz/
+	cd fuzz && cargo build
+	cd fuzz && ulimit -s 262144 && for target in cells files wire notebooks; do \
+		ATRISK_FUZZ=$$target target/*/debug/atrisk-fuzz found/$$target \
+			-artifact_prefix=found/$$target- -max_total_time=$(FUZZ_SECONDS) \
+			-timeout=10 -rss_limit_mb=2048 -max_len=16384 || exit 1; done
 
 chromium: .venv/test.stamp
 	.venv/bin/python tests/browser/chromium.py
