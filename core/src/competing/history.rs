@@ -3,7 +3,6 @@
 use super::CompetingError;
 use crate::follow_up::{FollowUp, Groups, Rows, check_length};
 use crate::progress::Progress;
-use crate::risk_set::sort::{key, sorted_by_index};
 
 /// For each row, the row of the same subject that comes just before it.
 #[derive(Clone, Debug)]
@@ -23,16 +22,9 @@ impl Histories {
         subjects: Groups<'_>,
         progress: &dyn Progress,
     ) -> Result<Self, CompetingError> {
-        let (subject, exit) = (subjects.codes(), follow_up.exit());
-        let continued = follow_up.continued_rows(subjects)?;
-        let by_time = sorted_by_index(|row| [key(exit[row]), row as u64], exit.len(), progress)?;
-        let with_subject = |index: usize| {
-            let row = by_time[index][1];
-            [u64::from(subject[row as usize]), row]
-        };
-        let order = sorted_by_index(with_subject, exit.len(), progress)?;
-        let order: Vec<usize> = order.into_iter().map(|[_, row]| row as usize).collect();
-        let mut previous = vec![None; exit.len()];
+        let (subject, order) = (subjects.codes(), follow_up.by_subject(subjects, progress)?);
+        let continued = follow_up.continued_rows(subjects, &order)?;
+        let mut previous = vec![None; order.len()];
         for pair in order.windows(2) {
             if subject[pair[0]] == subject[pair[1]] {
                 previous[pair[1]] = Some(pair[0]);

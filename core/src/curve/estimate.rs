@@ -143,7 +143,9 @@ pub fn fit_curves(
         return fit_from(start, follow_up, options, progress);
     }
     let continued = (options.subjects)
-        .map(|subjects| follow_up.continued_rows(subjects))
+        .map(|subjects| {
+            follow_up.continued_rows(subjects, &follow_up.by_subject(subjects, progress)?)
+        })
         .transpose()?;
     let sets = RiskSets::new(follow_up, options.groups, progress)?;
     let robust = wants_robust_variance(follow_up, options);

@@ -71,17 +71,12 @@ impl Groups {
         }
     }
 
-    /// Codes that lie close together index a table, which is far quicker than hashing them.
+    /// Small codes index a table, which is far quicker than hashing them.
     fn of_codes(codes: impl ExactSizeIterator<Item = Option<i32>> + Clone) -> Self {
         const UNSEEN: u32 = u32::MAX;
-        let widen = |(low, high): (i32, i32), code: Option<i32>| {
-            (
-                low.min(code.unwrap_or(i32::MAX)),
-                high.max(code.unwrap_or(i32::MIN)),
-            )
-        };
-        let (lowest, highest) = codes.clone().fold((i32::MAX, i32::MIN), widen);
-        let missing = highest.abs_diff(lowest) as usize + 1;
+        // No code exceeds the union of their bits, and a negative one makes that huge.
+        let bits = (codes.clone()).fold(0, |bits, code| bits | code.unwrap_or(0).cast_unsigned());
+        let missing = bits as usize + 1;
         if missing > 2 * codes.len() {
             return Self::of_keys(codes);
         }
@@ -89,7 +84,7 @@ impl Groups {
         let mut seen = vec![UNSEEN; missing + 1];
         let (mut of_row, mut first_rows) = (vec![0; codes.len()], Vec::new());
         for (row, (code, group)) in codes.zip(&mut of_row).enumerate() {
-            let known = &mut seen[code.map_or(missing, |code| code.abs_diff(lowest) as usize)];
+            let known = &mut seen[code.map_or(missing, |code| code as usize)];
             if *known == UNSEEN {
                 *known = first_rows.len() as u32;
                 first_rows.push(row);

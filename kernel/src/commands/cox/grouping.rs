@@ -96,7 +96,7 @@ impl Strata {
                 .hint(format!("its strata are {}", quoted_listing(labels.clone())))
             })
         };
-        paced(&found.codes)
+        paced(found.codes.iter())
             .enumerate()
             .map(stratum)
             .collect::<Result<_>>()
@@ -228,7 +228,9 @@ fn warn_of_overlap(
         &subjects.of_row.iter().enumerate().map(pair).collect(),
         "id",
     )?;
-    if let Err(FollowUpError::Overlap(rows)) = follow_up.continued_rows(pairs.groups()?) {
+    let checked = follow_up.check_overlap(pairs.groups()?, &call.watch("Checking the subjects"));
+    call.interp.check_interrupt()?;
+    if let Err(FollowUpError::Overlap(rows)) = checked {
         let rows = rows.renumbered(|row| frame.source_row(row));
         call.notify(
             Notice::warning(format!(

@@ -31,7 +31,7 @@ enum Times {
 
 #[derive(Debug)]
 pub struct Strata {
-    pub codes: Vec<u32>,
+    pub codes: Rc<Vec<u32>>,
     pub labels: Vec<String>,
 }
 

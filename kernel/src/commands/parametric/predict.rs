@@ -84,7 +84,7 @@ impl Cohort {
             rows: inputs.response.surv.len(),
             columns: inputs.columns.clone(),
             offset: inputs.offset.clone(),
-            strata: inputs.strata.as_ref().map(|strata| strata.codes.clone()),
+            strata: inputs.strata.as_ref().map(|strata| strata.codes.to_vec()),
         }
     }
 

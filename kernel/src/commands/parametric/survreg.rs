@@ -242,7 +242,7 @@ fn clusters(call: &Call, frame: &ModelFrame) -> Result<Option<Grouping>> {
     let groups = crate::value::Groups::in_order_seen(&[column]);
     Ok(Some(Grouping {
         labels: vec![String::new(); groups.count()],
-        codes: groups.of_row,
+        codes: groups.of_row.into(),
         values: Vec::new(),
     }))
 }

@@ -362,7 +362,6 @@ fn check_overlap(
     let mut overlap = None;
     // A scale may restart at each episode, so rows overlap only if they do on every scale.
     for (_, start) in entry {
-        call.interp.check_interrupt()?;
         let known = |row: &usize| (start[*row] + duration[*row]).is_finite();
         let rows: Vec<usize> = kept.iter().copied().filter(known).collect();
         let exit: Vec<f64> = rows.iter().map(|&row| start[row] + duration[row]).collect();
@@ -370,8 +369,11 @@ fn check_overlap(
         let subjects = Groups::in_order_seen(&[&id.take(&rows)]);
         let checked = FollowUp::signed(&exit, &event).and_then(|follow_up| {
             let subjects = CoreGroups::new(&subjects.of_row, subjects.count())?;
-            follow_up.with_entry(&start)?.continued_rows(subjects)
+            follow_up
+                .with_entry(&start)?
+                .check_overlap(subjects, &call.watch("Checking the subjects"))
         });
+        call.interp.check_interrupt()?;
         let Err(FollowUpError::Overlap(found)) = checked else {
             return Ok(());
         };

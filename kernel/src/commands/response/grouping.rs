@@ -1,5 +1,7 @@
 //! Groups of rows with R's labels, and `strata`.
 
+use std::rc::Rc;
+
 use atrisk_core::follow_up;
 use rustc_hash::FxHashMap;
 
@@ -26,7 +28,7 @@ pub const COMMANDS: &[Command] = &[Command::new("strata", strata)
 #[derive(Clone, Debug)]
 pub struct Grouping {
     /// Each row's group, from 0.
-    pub codes: Vec<u32>,
+    pub codes: Rc<Vec<u32>>,
     /// As R writes them: "sex=1, ph.ecog=0".
     pub labels: Vec<String>,
     /// Each column's name, and its value in each group.
@@ -122,7 +124,7 @@ impl Grouping {
             }
         }
         Self {
-            codes: groups.of_row,
+            codes: Rc::new(groups.of_row),
             labels,
             values,
         }
