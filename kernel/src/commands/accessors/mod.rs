@@ -15,6 +15,7 @@ mod test_table;
 mod working;
 
 use crate::diag::Result;
+use crate::doc::format::exact;
 use crate::eval::{Call, Param, Topic};
 
 pub static TOPIC: Topic = Topic {
@@ -47,9 +48,18 @@ pub fn probability(call: &mut Call, name: &str) -> Result<f64> {
     if value > 0.0 && value < 1.0 {
         return Ok(value);
     }
-    let percentage = (value > 1.0 && value < 100.0).then(|| format!("write {}", value / 100.0));
+    let percentage = (value > 1.0 && value < 100.0).then(|| {
+        format!(
+            "for {}%, write {name} = {}",
+            exact(value),
+            exact(value / 100.0)
+        )
+    });
     Err(call
-        .error(name, format!("`{name}` must be between 0 and 1"))
+        .error(
+            name,
+            format!("`{name}` must be between 0 and 1, not {}", exact(value)),
+        )
         .hints(percentage))
 }
 

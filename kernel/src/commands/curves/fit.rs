@@ -9,11 +9,12 @@ use atrisk_core::curve::{
 use atrisk_core::follow_up::Groups as CoreGroups;
 
 use super::{Curves, Member, Source};
+use crate::commands::accessors::probability;
 use crate::commands::comparisons::Samples;
 use crate::commands::designs;
 use crate::commands::response::{Grouping, Response};
 use crate::diag::{Error, Notice, Result, listing};
-use crate::doc::format::{exact, percent};
+use crate::doc::format::exact;
 use crate::eval::{Call, Command, Param};
 use crate::model::{ModelFrame, Role, params};
 use crate::value::{Censoring, Groups, Value, Vector, ensure_room};
@@ -148,29 +149,12 @@ pub fn interval_argument(call: &mut Call) -> Result<Interval> {
         _ => IntervalScale::Log,
     };
     let value = call.value("conf.int")?;
-    let level: f64 = call.convert("conf.int", &value)?;
-    let is_switch = value.classes() == ["logical"];
-    let interval = match (is_switch, level) {
-        (true, 0.0) => Interval::new(IntervalScale::None, 0.95),
-        (true, _) => Interval::new(scale, 0.95),
-        _ => Interval::new(scale, level),
+    let (scale, level) = match value.classes() {
+        ["logical"] if call.convert("conf.int", &value)? => (scale, 0.95),
+        ["logical"] => (IntervalScale::None, 0.95),
+        _ => (scale, probability(call, "conf.int")?),
     };
-    interval.map_err(|_| {
-        let meant = if level > 1.0 && level < 100.0 {
-            level / 100.0
-        } else {
-            0.95
-        };
-        call.error(
-            "conf.int",
-            format!("`conf.int` must be between 0 and 1, not {}", exact(level)),
-        )
-        .hint(format!(
-            "for {} limits, write conf.int = {}",
-            percent(meant),
-            exact(meant)
-        ))
-    })
+    Interval::new(scale, level).map_err(|error| call.error("conf.int", error.to_string()))
 }
 
 fn survfit(call: &mut Call) -> Result<Value> {
