@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import math
+import tempfile
 import time
 from collections.abc import Iterator
 from pathlib import Path
@@ -34,6 +35,19 @@ SHAPES = {
     "Cox, all times distinct": ("d$time <- rank(d$time, ties.method = 'first')", COX),
     "Splitting at 9 times": ("", "s <- survSplit(Surv(time, status) ~ arm, d, cut = 1:9)"),
     "A loop that fills a vector": ("", "v <- numeric(0); for (i in seq_len(nrow(d))) v[i] <- i"),
+}
+
+# Other long work, each with what it needs first.
+LONG_WORK = {
+    "A loop": ("", "for (i in 1:5e6) sqrt(i)"),
+    "Sorting": ("", "o <- order(d$time)"),
+    "Matching text": ("w <- paste0('id', 1:5e6)", "m <- match(w, w)"),
+    "Writing a CSV": ("rm(w, m)", "write.csv(d, 'cohort.csv')"),
+    "Reading a CSV": ("write.csv(d, 'cohort.csv')", "e <- read.csv('cohort.csv')"),
+    "Drawing every row": ("rm(e)", "plot(d$x1, d$time)"),
+    "Splitting at 9 times": ("", "s <- survSplit(Surv(time, status) ~ arm, d, cut = 1:9)"),
+    "Predicting, with errors": (f"rm(s); {COX}", "p <- predict(fit, se.fit = TRUE)"),
+    "Testing proportional hazards": ("", "z <- cox.zph(fit)"),
 }
 
 
@@ -92,10 +106,11 @@ def seconds_to_stop(kernel: Kernel, code: str, after: float) -> float:
 
 
 def interrupts() -> Iterator[list[str]]:
-    with running("atrisk", NOTEBOOKS) as kernel:
+    with tempfile.TemporaryDirectory() as folder, running("atrisk", Path(folder)) as kernel:
         kernel.seconds(simulation(5 * MILLION))
-        others = {"A loop": "for (i in 1:5e6) sqrt(i)", "Sorting": "o <- order(d$time); length(o)"}
-        for job, code in {**FITS, **others}.items():
+        fits = {job: ("", code) for job, code in FITS.items()}
+        for job, (preparation, code) in (fits | LONG_WORK).items():
+            kernel.seconds(preparation)
             whole = kernel.seconds(code)
             waits = [seconds_to_stop(kernel, code, whole * tenth / 10) for tenth in range(1, 9)]
             yield [job, f"{1000 * max(waits):.0f}"]
