@@ -22,16 +22,24 @@ pub fn bytes_taken() -> u64 {
     TAKEN.get()
 }
 
-/// Has all threads share one heap. Call it before any starts.
+/// Under a cap on address space, has all threads share one heap. Call it before any starts.
 ///
-/// What one thread frees, another can then reuse without faulting in fresh pages. And under a cap
-/// on address space, a thread that cannot reserve a heap of its own spends a page on each small
-/// block, far faster than [`bytes_taken`] would tell.
-pub fn share_one_heap() {
+/// glibc reserves a thread's own heap 64 MB at a time, and when it cannot, it spends a page on
+/// each small block, far faster than [`bytes_taken`] would tell.
+pub fn suit_address_space() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    // SAFETY: `mallopt` takes plain numbers.
-    unsafe {
-        libc::mallopt(libc::M_ARENA_MAX, 1);
+    {
+        let mut cap = libc::rlimit {
+            rlim_cur: libc::RLIM_INFINITY,
+            rlim_max: libc::RLIM_INFINITY,
+        };
+        // SAFETY: `cap` is a valid place for the answer, and `mallopt` takes plain numbers.
+        unsafe {
+            libc::getrlimit(libc::RLIMIT_AS, &mut cap);
+            if cap.rlim_cur != libc::RLIM_INFINITY {
+                libc::mallopt(libc::M_ARENA_MAX, 1);
+            }
+        }
     }
 }
 

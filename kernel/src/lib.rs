@@ -25,6 +25,6 @@ mod value;
 
 /// Runs the command line.
 pub fn main() -> std::process::ExitCode {
-    allocator::share_one_heap();
+    allocator::suit_address_space();
     cli::main()
 }

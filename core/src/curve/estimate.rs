@@ -166,7 +166,9 @@ pub fn fit_curves(
         (curve.robust, curve.gap) = (robust, gap);
         Ok(curve.with_entries(&stratum))
     };
-    if sets.tie_count() < PARALLEL_LINES {
+    // A plain curve costs less to compute than its columns do to fault in, and only this thread
+    // can reuse the memory that the sort has just freed.
+    if !robust || sets.tie_count() < PARALLEL_LINES {
         return sets.strata().map(fit).collect();
     }
     let strata: Vec<Stratum<'_>> = sets.strata().collect();
