@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::hint::black_box;
 
-use sysinfo::System;
+use sysinfo::{CGroupLimits, ProcessRefreshKind, ProcessesToUpdate, System};
 
 use crate::allocator;
 use crate::diag::{Error, Result};
@@ -85,9 +85,17 @@ fn free_bytes() -> u64 {
         available => available,
     };
     // Cached files count against a container's limit, but are given back on demand.
-    let container = system.cgroup_limits();
+    let container = own_limits(&mut system).or_else(|| system.cgroup_limits());
     let container = container.map(|limits| limits.total_memory.saturating_sub(limits.rss));
     container.map_or(machine, |container| container.min(machine))
+}
+
+/// A hub that starts each student under systemd caps this process's group, not the machine's.
+fn own_limits(system: &mut System) -> Option<CGroupLimits> {
+    let own = sysinfo::get_current_pid().ok()?;
+    let nothing = ProcessRefreshKind::nothing().without_tasks();
+    system.refresh_processes_specifics(ProcessesToUpdate::Some(&[own]), false, nothing);
+    system.process(own)?.cgroup_limits()
 }
 
 fn size_text(bytes: f64) -> String {
