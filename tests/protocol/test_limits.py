@@ -2,6 +2,7 @@
 
 import shlex
 import tempfile
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -152,6 +153,36 @@ def test_work_on_a_value_that_only_just_fits_is_refused(client, code):
 def test_growth_without_end_is_stopped(client, code):
     leave_little_room(client)
     assert NO_MEMORY in refusal(client, code)
+
+
+def write_workbook(path, text, rows):
+    """One column in which every cell refers to the same text, as Excel saves repeats."""
+    relation = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
+    cells = "".join(f'<row><c r="A{row + 1}" t="s"><v>0</v></c></row>' for row in range(rows))
+    parts = {
+        "_rels/.rels": f'<Relationships><Relationship Id="w" Type="{relation}/officeDocument" '
+        'Target="xl/workbook.xml"/></Relationships>',
+        "xl/workbook.xml": f'<workbook xmlns:r="{relation}"><sheets>'
+        '<sheet name="notes" sheetId="1" r:id="s"/></sheets></workbook>',
+        "xl/_rels/workbook.xml.rels": f'<Relationships><Relationship Id="s" '
+        f'Type="{relation}/worksheet" Target="worksheets/sheet1.xml"/></Relationships>',
+        "xl/sharedStrings.xml": f"<sst><si><t>{text}</t></si></sst>",
+        "xl/worksheets/sheet1.xml": f"<worksheet><sheetData>{cells}</sheetData></worksheet>",
+    }
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in parts.items():
+            archive.writestr(name, content)
+
+
+@pytest.mark.parametrize(
+    ("characters", "rows"), [(200_000_000, 2), (30_000, 50_000), (30_000, 7000)]
+)
+def test_a_small_workbook_with_a_huge_content_is_refused(client, tmp_path, characters, rows):
+    path = tmp_path / "notes.xlsx"
+    write_workbook(path, "short", rows)
+    assert succeed(client, f"cat(nrow(read_excel('{path}')))").text == str(rows - 1)
+    write_workbook(path, "a" * characters, rows)
+    assert NO_MEMORY in refusal(client, f"d <- read_excel('{path}')")
 
 
 def test_a_model_needs_its_working_memory(client):

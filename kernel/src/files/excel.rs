@@ -9,6 +9,7 @@ use std::time::Duration;
 
 use atrisk_core::progress::Progress;
 use calamine::{Data as Cell, Reader, Sheets, Xls, XlsError, XlsOptions, Xlsx};
+use zip::ZipArchive;
 
 use super::delimited::Separator;
 use super::table::{
@@ -16,7 +17,7 @@ use super::table::{
 };
 use super::{Format, Reading, dates};
 use crate::diag::{Error, Notice, Result, count_of, did_you_mean, quoted_listing};
-use crate::value::{Frame, NA, Text, date_text, ensure_room};
+use crate::value::{Frame, NA, Text, checkpoint, date_text, ensure_room, paced};
 
 const SAMPLE_ROWS: usize = 200;
 const CELLS_BETWEEN_CHECKS: usize = 1 << 16;
@@ -89,10 +90,13 @@ fn damaged(error: impl std::fmt::Display) -> Error {
 /// Opening parses much of the file and cannot be stopped, so it has a thread of its own,
 /// which an interrupt leaves to finish unheard.
 fn open(bytes: &[u8], progress: &dyn Progress) -> Result<Workbook> {
-    /// About how much larger than its file a parsed workbook is.
-    const GROWTH: usize = 30;
+    /// About how much larger a workbook is once parsed than its XML, and than an .xls file.
+    const GROWTH: [usize; 2] = [5, 30];
     Format::Excel.require(bytes)?;
-    ensure_room(bytes.len() as f64, GROWTH)?;
+    match unpacked_size(bytes) {
+        Some(size) => ensure_room(size, GROWTH[0])?,
+        None => ensure_room(bytes.len() as f64, GROWTH[1])?,
+    }
     let input = Cursor::new(Arc::from(bytes));
     let (sender, receiver) = mpsc::channel();
     let opening = move || sender.send(parse(input)).is_ok();
@@ -105,6 +109,14 @@ fn open(bytes: &[u8], progress: &dyn Progress) -> Result<Workbook> {
             Err(RecvTimeoutError::Disconnected) => return Err(damaged("it is damaged")),
         }
     }
+}
+
+/// The size that an .xlsx file declares for its parts. `zip` refuses to unpack more.
+fn unpacked_size(bytes: &[u8]) -> Option<f64> {
+    let mut archive =
+        (bytes.starts_with(b"PK")).then(|| ZipArchive::new(Cursor::new(bytes)).ok())??;
+    let sizes = (0..archive.len()).filter_map(|part| Some(archive.by_index_raw(part).ok()?.size()));
+    Some(sizes.map(|size| size as f64).sum())
 }
 
 fn parse(input: Cursor<Arc<[u8]>>) -> Result<Workbook, &'static str> {
@@ -177,7 +189,7 @@ pub fn read_sheet(
             let is_missing = is_code && options.table.rules.cell(&text_of(cell)).is_none();
             (!is_missing).then(|| cell.clone())
         };
-        let cells: Vec<Option<Cell>> = body.iter().map(cell_in).collect();
+        let cells: Vec<Option<Cell>> = paced(body).map(cell_in).collect();
         let gathered = gather(&cells, wanted, &options.table);
         // A number cell is written with a point, and must not be read back any other way.
         let has_fraction = |cell: &Cell| matches!(cell, Cell::Float(x) if x.fract() != 0.0);
@@ -239,6 +251,8 @@ fn filled_cells(
     let mut cells = Vec::new();
     let mut keep = |row: usize, column: usize, cell: Cell| -> Result<()> {
         progress.check()?;
+        // The file holds a text once, however many cells repeat it.
+        checkpoint();
         if cells.len() == cells.capacity() {
             ensure_room(cells.len() as f64, 4 * size_of::<Placed>())?;
         }
@@ -343,7 +357,7 @@ fn gather(cells: &[Option<Cell>], wanted: Wanted, options: &TableOptions) -> Opt
     };
     let text = |cell: &Option<Cell>| Some(options.rules.cell(&text_of(cell.as_ref()?))?.into());
     Some(days.map_or_else(
-        || Cells::Texts(cells.iter().map(text).collect()),
+        || Cells::Texts(paced(cells).map(text).collect()),
         Cells::Dates,
     ))
 }
