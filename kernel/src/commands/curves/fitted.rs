@@ -115,6 +115,16 @@ impl Curves {
 
     /// The argument `name`, which must be a result of `survfit`.
     pub fn argument(call: &mut Call, name: &str) -> Result<Rc<Self>> {
+        if call.value(name)?.classes().contains(&"survfitms") {
+            let message = format!(
+                "`{}` needs a survival curve, but `{name}` has curves for several states",
+                call.name()
+            );
+            return Err(call
+                .error(name, message)
+                .hint("summary(fit, times =) gives the chance of being in each state")
+                .hint("for the time to any event, fit again with a status that is TRUE or FALSE"));
+        }
         call.object(name, "survival curves from survfit()")
     }
 
