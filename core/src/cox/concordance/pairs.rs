@@ -102,6 +102,20 @@ impl<'a> Pairs<'a> {
         Ok(())
     }
 
+    /// As `look_ahead`, for rows met in order of entry, whose ranks are scattered too.
+    #[inline(always)]
+    fn look_ahead_to_entrant<'e>(
+        &self,
+        tree: &RankTree<impl Amount>,
+        entrants: &mut (impl ExactSizeIterator<Item = &'e u32> + Clone),
+    ) -> Result<(), Cancelled> {
+        let ahead = |steps| entrants.clone().nth(steps).map_or(0, |&at| at as usize);
+        prefetch(&self.ranks, ahead(2 * AHEAD));
+        let upcoming = ahead(AHEAD);
+        entrants.next();
+        self.look_ahead(tree, entrants.len(), upcoming)
+    }
+
     pub fn sweep<A: Amount>(&self) -> Result<Swept, Cancelled> {
         let (earlier, later) = rayon::join(
             || {
@@ -134,12 +148,7 @@ impl<'a> Pairs<'a> {
         let mut level_before = Vec::new();
         for (stratum, &rank_count) in self.sets.strata().zip(&self.rank_counts) {
             let mut counts = Concordance::default();
-            let mut entrants = stratum
-                .entry_order()
-                .iter()
-                .rev()
-                .skip(AHEAD)
-                .map(|&position| position as usize);
+            let mut entrants = stratum.entry_order().iter().rev();
             at_risk.reset(rank_count as usize);
             for tie in stratum.ties().rev() {
                 let factor = self.factors[tie.index];
@@ -173,7 +182,7 @@ impl<'a> Pairs<'a> {
                     self.add(&mut at_risk, position, 1.0);
                 }
                 for &position in tie.entered.iter().rev() {
-                    self.look_ahead(&at_risk, entrants.len(), entrants.next().unwrap_or(0))?;
+                    self.look_ahead_to_entrant(&at_risk, &mut entrants)?;
                     self.add(&mut at_risk, position as usize, -1.0);
                 }
             }
@@ -190,17 +199,13 @@ impl<'a> Pairs<'a> {
         let mut before_entry = Vec::new();
         let mut events = RankTree::<A>::default();
         for (stratum, &rank_count) in self.sets.strata().zip(&self.rank_counts) {
-            let mut entrants = stratum
-                .entry_order()
-                .iter()
-                .skip(AHEAD)
-                .map(|&position| position as usize);
+            let mut entrants = stratum.entry_order().iter();
             before_entry.clear();
             before_entry.reserve(stratum.entry_order().len());
             events.reset(rank_count as usize);
             for tie in stratum.ties() {
                 for &position in tie.entered {
-                    self.look_ahead(&events, entrants.len(), entrants.next().unwrap_or(0))?;
+                    self.look_ahead_to_entrant(&events, &mut entrants)?;
                     before_entry.push(self.outlasted(&events, position as usize));
                 }
                 for position in tie.events.clone() {

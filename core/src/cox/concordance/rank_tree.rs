@@ -93,11 +93,15 @@ impl<A: Amount> RankTree<A> {
         self.total = A::default();
     }
 
-    /// Starts to bring a rank's leaf into the cache.
+    /// Starts to bring a rank's leaf and its parent into the cache. Higher nodes are few, and stay.
     #[inline(always)]
     pub fn fetch(&self, rank: u32) {
-        if let Some(Node(leaf)) = self.nodes.get(rank as usize >> FAN_BITS) {
-            prefetch_run(leaf, 0, FAN);
+        let mut place = rank as usize;
+        for start in self.levels.iter().take(2) {
+            place >>= FAN_BITS;
+            if let Some(Node(node)) = self.nodes.get(start + place) {
+                prefetch_run(node, 0, FAN);
+            }
         }
     }
 
