@@ -90,12 +90,13 @@ fn damaged(error: impl std::fmt::Display) -> Error {
 /// Opening parses much of the file and cannot be stopped, so it has a thread of its own,
 /// which an interrupt leaves to finish unheard.
 fn open(bytes: &[u8], progress: &dyn Progress) -> Result<Workbook> {
-    /// About how much larger a workbook is once parsed than its XML, and than an .xls file.
-    const GROWTH: [usize; 2] = [5, 30];
+    // About how much larger a parsed workbook is.
+    const GROWTH_FROM_XML: usize = 5;
+    const GROWTH_FROM_FILE: usize = 30;
     Format::Excel.require(bytes)?;
     match unpacked_size(bytes) {
-        Some(size) => ensure_room(size, GROWTH[0])?,
-        None => ensure_room(bytes.len() as f64, GROWTH[1])?,
+        Some(size) => ensure_room(size, GROWTH_FROM_XML)?,
+        None => ensure_room(bytes.len() as f64, GROWTH_FROM_FILE)?,
     }
     let input = Cursor::new(Arc::from(bytes));
     let (sender, receiver) = mpsc::channel();
@@ -111,17 +112,23 @@ fn open(bytes: &[u8], progress: &dyn Progress) -> Result<Workbook> {
     }
 }
 
+fn is_xlsx(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"PK")
+}
+
 /// The size that an .xlsx file declares for its parts. `zip` refuses to unpack more.
 fn unpacked_size(bytes: &[u8]) -> Option<f64> {
-    let mut archive =
-        (bytes.starts_with(b"PK")).then(|| ZipArchive::new(Cursor::new(bytes)).ok())??;
+    if !is_xlsx(bytes) {
+        return None;
+    }
+    let mut archive = ZipArchive::new(Cursor::new(bytes)).ok()?;
     let sizes = (0..archive.len()).filter_map(|part| Some(archive.by_index_raw(part).ok()?.size()));
     Some(sizes.map(|size| size as f64).sum())
 }
 
 fn parse(input: Cursor<Arc<[u8]>>) -> Result<Workbook, &'static str> {
     const UNREADABLE: &str = "it is damaged, has a password, or is another kind of archive";
-    if input.get_ref().starts_with(b"PK") {
+    if is_xlsx(input.get_ref()) {
         return Xlsx::new(input).map(Sheets::Xlsx).map_err(|_| UNREADABLE);
     }
     // Each sheet of an .xls file is held as a rectangle, so one far cell could take gigabytes.
