@@ -45,7 +45,7 @@ LONG_WORK = {
     "Writing a CSV": ("rm(w, m)", "write.csv(d, 'cohort.csv')"),
     "Reading a CSV": ("write.csv(d, 'cohort.csv')", "e <- read.csv('cohort.csv')"),
     "Drawing every row": ("rm(e)", "plot(d$x1, d$time)"),
-    "Splitting at 9 times": ("", "s <- survSplit(Surv(time, status) ~ arm, d, cut = 1:9)"),
+    "Splitting at 9 times": SHAPES["Splitting at 9 times"],
     "Predicting, with errors": (f"rm(s); {COX}", "p <- predict(fit, se.fit = TRUE)"),
     "Testing proportional hazards": ("", "z <- cox.zph(fit)"),
 }
